@@ -1,0 +1,48 @@
+"""The decorators that make a function a compiled kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from routekit.progress import COMPILING, report
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Division by zero gives inf or NaN, which is how kernels mark closed water.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls, and keep the machine code on disk."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        # Neither the install nor the user's cache folder is writable: compile on every run.
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def point_kernel(function: Function) -> Function:
+    """Compile a helper that only kernels call, into its callers.
+
+    It may not allocate: without reference counting, passing arrays to it costs nothing.
+    """
+    options: dict[str, Any] = _OPTIONS | {
+        "no_cpython_wrapper": True,
+        "forceinline": True,
+        "_nrt": False,
+    }
+    return cast(Function, numba.njit(**options)(function))
+
+
+class _Announcer(event.Listener):
+    def on_start(self, event: Any) -> None:
+        if event.data["dispatcher"].py_func.__module__.startswith("routekit."):
+            report(COMPILING)
+
+    def on_end(self, event: Any) -> None:
+        """Only the start is news."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,1 @@
+"""Boxes, meshes, distances and lines on WGS 84 or a plane."""

@@ -1,0 +1,1 @@
+"""The graph solver: build, prune, search."""

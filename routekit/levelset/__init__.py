@@ -1,0 +1,1 @@
+"""The level-set solver: propagate the front, backtrack the route."""

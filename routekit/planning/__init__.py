@@ -1,0 +1,1 @@
+"""Choosing region, mesh and solver for a voyage, and refining the track."""

@@ -1,0 +1,215 @@
+"""The grids of forecasts and depth files: from longitude and latitude to cells, and back.
+
+Rows and columns are fractional, and whole at the points where values stand. Columns count from
+the west edge of the data, wherever the file stores it, and run on round a global grid.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from pyproj import CRS, Transformer
+
+from routekit.arrays import Floats
+from routekit.errors import InputError
+from routekit.geo.bounds import Bounds, wrap
+from routekit.geo.lines import unwrapped
+from routekit.geo.polygons import is_lon_lat
+from routekit.geo.surface import WGS84
+
+Reader: TypeAlias = Callable[[slice, slice], Floats]
+"""Gives the values in some rows and columns, as the file orders them."""
+
+
+class Grid(ABC):
+    shape: tuple[int, int]
+    periodic = False
+    first_column = 0
+    """Where the file stores column 0."""
+    description: str
+
+    @abstractmethod
+    def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Row and column of positions. Outside the grid they are out of range, or NaN."""
+
+    @abstractmethod
+    def position(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        """Longitude, in one continuous range, and latitude."""
+
+    def read(self, reader: Reader, rows: range, columns: range) -> Floats:
+        """A window of values, in two reads if it lies across the file's seam."""
+        width = self.shape[1]
+        pieces, column = [], columns.start
+        while column < columns.stop:
+            stored = (column + self.first_column) % width
+            count = min(columns.stop - column, width - stored)
+            pieces.append(reader(slice(rows.start, rows.stop), slice(stored, stored + count)))
+            column += count
+        return np.hstack(pieces)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        rows, columns = (np.linspace(0, count - 1, min(count, 101)) for count in self.shape)
+        x, y = self.position(*(axis.ravel() for axis in np.meshgrid(rows, columns)))
+        box = Bounds.around(np.column_stack([x, y])[np.isfinite(x + y)])
+        if self.periodic:
+            return Bounds(-180.0, box.south, 180.0, box.north)
+        return box.near(0.0)
+
+    @cached_property
+    def cell_nmi(self) -> float:
+        """The longer side of a cell in the middle of the grid."""
+        row, column = ((count - 2) / 2 for count in self.shape)
+        corners = self.position(row + np.array([0.0, 1, 0]), column + np.array([0.0, 0, 1]))
+        points = np.column_stack(corners)
+        return float(WGS84.distance_nmi(points[0], points[1:]).max())
+
+    def x_axis_deg(self, row: Floats, column: Floats) -> Floats:
+        """The bearing of the grid's x axis, along which grid-relative currents are given."""
+        here, on = (np.column_stack(self.position(row, column + step)) for step in (-0.1, 0.1))
+        return np.asarray(np.degrees(np.arctan2(*WGS84.offsets_nmi(here, on))))
+
+
+class _Axis:
+    """Coordinates that rise or fall, continued in a straight line beyond their ends."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, self.step = values, (values[-1] - values[0]) / (len(values) - 1)
+        ideal = values[0] + self.step * np.arange(len(values))
+        # Single-precision axes are never quite even.
+        self.even = bool(np.abs(values - ideal).max() < 2e-3 * abs(self.step))
+        far = 1e6
+        self._indices = np.r_[-far, np.arange(len(values)), len(values) - 1 + far]
+        before, after = values[0] - values[1], values[-1] - values[-2]
+        self._values = np.r_[values[0] + far * before, values, values[-1] + far * after]
+
+    def index(self, value: Floats) -> Floats:
+        if self.even:
+            return np.asarray((value - self.values[0]) / self.step)
+        sign = np.sign(self.step)
+        return np.asarray(np.interp(sign * value, sign * self._values, self._indices))
+
+    def value(self, index: Floats) -> Floats:
+        if self.even:
+            return np.asarray(self.values[0] + self.step * index)
+        return np.asarray(np.interp(index, self._indices, self._values))
+
+
+class AxisGrid(Grid):
+    """A grid with one axis of x and one of y, in degrees or in a projection."""
+
+    def __init__(self, x: Floats, y: Floats, crs: CRS | None, name: str) -> None:
+        x, y = np.asarray(x, float), np.asarray(y, float)
+        _require_area((len(y), len(x)), name)
+        self._to_grid: Any = None
+        if crs is None or is_lon_lat(crs):
+            x = self._arranged_longitudes(x)
+            self.description = "longitude and latitude"
+        else:
+            self._to_grid = Transformer.from_crs("EPSG:4326", crs, always_xy=True, force_over=True)
+            operation = crs.coordinate_operation
+            self.description = operation.method_name if operation else crs.name
+        for axis in (x, y):
+            if not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all()):
+                raise InputError(f"{name} has an axis that neither rises nor falls; sort it.")
+        self.shape = len(y), len(x) - self.periodic
+        self._x, self._y = _Axis(x), _Axis(y)
+        middle = np.array([(len(y) - 1) / 2]), np.array([(len(x) - 1) / 2])
+        self._centre_lon = float(self.position(*middle)[0][0])
+
+    def _arranged_longitudes(self, x: Floats) -> Floats:
+        """Make longitude continuous. A global axis gains the column that closes the circle."""
+        steps = wrap(np.diff(x, append=x[0]))
+        usual = float(np.median(steps[:-1]))
+        steps = (steps * np.sign(usual) + abs(usual) / 2) % 360 - abs(usual) / 2
+        if (wrap(np.diff(x)) * usual > 0).all():
+            run = x[0] + np.sign(usual) * np.r_[0.0, np.cumsum(steps)]
+            # Some global files repeat their first columns at the far end.
+            closing = np.flatnonzero(np.abs(np.abs(run - x[0]) - 360) < abs(usual) / 2)
+            if len(closing) and steps[: closing[0]].max() < 1.5 * abs(usual):
+                self.periodic = True
+                return np.asarray(run[: closing[0] + 1])
+        # A region cut from a 0-360° file across Greenwich is stored east part first.
+        self.first_column = (int(np.argmax(steps)) + 1) % len(x)
+        return unwrapped(np.column_stack([np.roll(x, -self.first_column)] * 2))[:, 0]
+
+    def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        if len(x) and not (self._centre_lon - 180 <= x.min() and x.max() < self._centre_lon + 180):
+            x = wrap(x, self._centre_lon)
+        if self._to_grid is not None:
+            x, y = self._to_grid.transform(x, y)
+        return self._y.index(y), self._x.index(x)
+
+    def position(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        x, y = self._x.value(column), self._y.value(row)
+        if self._to_grid is not None:
+            x, y = self._to_grid.transform(x, y, direction="INVERSE")
+            x = wrap(x, getattr(self, "_centre_lon", float(x[0]))) if len(x) else x
+        return x, y
+
+    def x_axis_deg(self, row: Floats, column: Floats) -> Floats:
+        return super().x_axis_deg(row, column) + (180 if self._x.step < 0 else 0)
+
+
+class CurvilinearGrid(Grid):
+    """A grid that lists the longitude and latitude of every point."""
+
+    description = "curvilinear"
+
+    def __init__(self, lon: Floats, lat: Floats, name: str) -> None:
+        _require_area(lon.shape, name)
+        if not np.isfinite(lon + lat).all():
+            raise InputError(f"{name} has gaps in its longitudes or latitudes; regrid it first.")
+        self.shape = lon.shape[0], lon.shape[1]
+        self._centre_lon = float(lon[self.shape[0] // 2, self.shape[1] // 2])
+        self._points = np.stack([wrap(lon.astype(float), self._centre_lon), lat], axis=-1)
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(_on_sphere(*self._points.reshape(-1, 2).T))
+
+    def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Newton's method on the bilinear map, from the nearest point."""
+        target = np.column_stack([wrap(x, self._centre_lon), y])
+        nearest = np.unravel_index(self._tree.query(_on_sphere(x, y))[1], self.shape)
+        row, column = (index.astype(float) for index in nearest)
+        for _ in range(4):
+            here, down, along = self._patch(row, column)
+            miss = target - here
+            area = _cross(down, along)
+            row = row + np.clip(_cross(miss, along) / area, -2, 2)
+            column = column + np.clip(_cross(down, miss) / area, -2, 2)
+        found = np.abs(miss).sum(axis=1) < 0.05 * (np.abs(down) + np.abs(along)).sum(axis=1)
+        return np.where(found, row, np.nan), np.where(found, column, np.nan)
+
+    def position(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        x, y = self._patch(row, column)[0].T
+        return x, y
+
+    def _patch(self, row: Floats, column: Floats) -> tuple[Floats, Floats, Floats]:
+        """The position at fractional indices, and its change per row and per column."""
+        i = np.clip(np.nan_to_num(row), 0, self.shape[0] - 2).astype(int)
+        j = np.clip(np.nan_to_num(column), 0, self.shape[1] - 2).astype(int)
+        u, v, p = (row - i)[:, None], (column - j)[:, None], self._points
+        down, along = p[i + 1, j] - p[i, j], p[i, j + 1] - p[i, j]
+        twist = p[i + 1, j + 1] - p[i + 1, j] - along
+        return p[i, j] + u * down + v * along + u * v * twist, down + v * twist, along + u * twist
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return np.asarray(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
+
+
+def _on_sphere(x: Floats, y: Floats) -> Floats:
+    lon, lat = np.radians(x), np.radians(y)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _require_area(shape: tuple[int, ...], name: str) -> None:
+    if min(shape) < 2:
+        what = "a single point" if max(shape) < 2 else "a single line of points"
+        raise InputError(f"{name} holds {what}, not a grid. Download an area round the voyage.")

@@ -1,0 +1,54 @@
+"""Everything fixed that one vessel must avoid within one box."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from routekit.arrays import Bools, Floats, Geometries
+from routekit.geo.bounds import Bounds
+from routekit.geo.surface import Surface
+from routekit.sea.barrier import Barrier
+
+LAND, SHALLOWS, NO_GO, OFFSHORE = "land", "shallows", "no_go", "offshore"
+
+
+class Obstacles:
+    """One barrier for each kind of obstacle present: land, shallows, no_go, offshore."""
+
+    def __init__(self, layers: Mapping[str, Geometries], bounds: Bounds, surface: Surface) -> None:
+        self.bounds, self.surface = bounds, surface
+        self.layers = {kind: Barrier(parts, bounds) for kind, parts in layers.items() if len(parts)}
+        self.clearance = 1e-6 * max(bounds.width, bounds.height) if surface.plane else 5e-5
+        """The gap, about 5 m, that a track drawn close round a corner keeps, so that neither
+        rounding nor another projection makes it touch."""
+
+    @property
+    def parts(self) -> Geometries:
+        """All the polygons; they may overlap."""
+        return np.concatenate([np.empty(0, object), *(b.parts for b in self.layers.values())])
+
+    @property
+    def vertex_count(self) -> int:
+        return sum(barrier.vertex_count for barrier in self.layers.values())
+
+    def contains(self, x: Floats, y: Floats) -> Bools:
+        inside = np.zeros(len(x), bool)
+        for barrier in self.layers.values():
+            inside |= barrier.contains(x, y)
+        return inside
+
+    def crosses(self, tails: Floats, heads: Floats, clearance: float = 0.0) -> Bools:
+        """Whether legs between (n, 2) ends, which broadcast, touch any obstacle."""
+        tails, heads = np.broadcast_arrays(np.atleast_2d(tails), np.atleast_2d(heads))
+        blocked = np.zeros(len(tails), bool)
+        for barrier in self.layers.values():
+            rest = np.flatnonzero(~blocked)
+            blocked[rest] = barrier.crosses(tails[rest], heads[rest], clearance)
+        return blocked
+
+    def is_clear(self, track: Floats, clearance: float = 0.0) -> bool:
+        return not self.crosses(track[:-1], track[1:], clearance).any()
+
+    def kinds_at(self, x: float, y: float) -> list[str]:
+        point = np.array([x]), np.array([y])
+        return [kind for kind, barrier in self.layers.items() if barrier.contains(*point)[0]]

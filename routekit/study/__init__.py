@@ -1,0 +1,1 @@
+"""Comparisons, sweeps, campaigns and exact cases."""

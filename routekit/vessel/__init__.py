@@ -1,0 +1,1 @@
+"""A vessel's speed in a given sea."""

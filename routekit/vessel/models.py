@@ -1,0 +1,176 @@
+"""Speed through water for a sea state: the models."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from routekit.arrays import Floats
+from routekit.errors import InputError
+
+GRAVITY = 9.80665
+MS_PER_KN = 1852.0 / 3600.0
+KW_PER_HP = 0.7457
+METRES_PER_FOOT = 0.3048
+
+
+class SpeedModel(ABC):
+    kind: ClassVar[str]
+    """Its name in a vessel file."""
+
+    @property
+    def directional(self) -> bool:
+        """Whether the speed depends on the angle of the waves."""
+        return False
+
+    @property
+    def highest_sea_m(self) -> float:
+        """The wave height beyond which the model says nothing."""
+        return math.inf
+
+    @abstractmethod
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        """Knots, for arrays of one shape. The angle runs from 0 (head seas) to 180."""
+
+    def record(self) -> dict[str, Any]:
+        return {"model": self.kind, **asdict(self)}  # type: ignore[call-overload]
+
+
+def _cube_law(throttle: float) -> float:
+    """The share of calm-water speed at a share of full power, as the power balance has it."""
+    return math.cbrt(throttle)
+
+
+@dataclass(frozen=True)
+class PowerBalance(SpeedModel):
+    """VISIR-I (Mannarini et al. 2016): k3·v³ + k2·v² = throttle·Pmax, with k2 ∝ Hs²."""
+
+    kind = "power-balance"
+    power_kw: float
+    speed_kn: float
+    length_m: float
+    beam_m: float
+    draught_m: float
+
+    @cached_property
+    def _added_resistance(self) -> float:
+        """k2 / Hs², in SI units."""
+        length, beam = self.length_m, self.beam_m
+        sigma = 20 * (beam / length) ** -1.21 * (self.draught_m / length) ** 0.62
+        top_froude = self.speed_kn * MS_PER_KN / math.sqrt(GRAVITY * length)
+        froude = np.linspace(top_froude / 1000, top_froude, 100)
+        reference_froude = froude.sum() / (froude**0.6377).sum()
+        spectral_factor, efficiency, density = 0.5, 0.7, 1029.0
+        drag = sigma * spectral_factor * density * beam**2 * math.sqrt(GRAVITY / length**3) / 4
+        return float(drag / (efficiency * reference_froude))
+
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        calm_kn = self.speed_kn * _cube_law(throttle)
+        power_w = throttle * self.power_kw * 1000
+        # With z = calm speed / v the balance is z³ - b·z - 1 = 0. Newton's method falls onto its
+        # one positive root from above, and doubles its digits from this start.
+        b = self._added_resistance * (calm_kn * MS_PER_KN) ** 2 / power_w * height_m**2
+        z = np.sqrt(b + 1)
+        for _ in range(4):
+            z = (2 * z * z * z + 1) / (3 * z * z - b)
+        return np.asarray(calm_kn / z)
+
+
+@dataclass(frozen=True)
+class Bowditch(SpeedModel):
+    """v = v0 − f·(Hs in feet)², with f for head, beam and following seas."""
+
+    kind = "bowditch"
+    speed_kn: float
+
+    @property
+    def directional(self) -> bool:
+        return True
+
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        loss = np.where(angle_deg < 45, 0.0248, np.where(angle_deg <= 135, 0.0165, 0.0083))
+        calm_kn = self.speed_kn * _cube_law(throttle)
+        return np.asarray(calm_kn - loss * (height_m / METRES_PER_FOOT) ** 2)
+
+
+@dataclass(frozen=True)
+class Constant(SpeedModel):
+    kind = "constant"
+    speed_kn: float
+
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        return np.full(np.shape(height_m), self.speed_kn * _cube_law(throttle))
+
+
+@dataclass(frozen=True)
+class Tabulated(SpeedModel):
+    """A user's table: one row for each height, one column for each angle, linear between."""
+
+    kind = "table"
+    heights_m: tuple[float, ...]
+    angles_deg: tuple[float, ...]
+    speeds_kn: tuple[tuple[float, ...], ...]
+
+    def __post_init__(self) -> None:
+        _check_axis("wave heights", self.heights_m, 0.0, None)
+        if len(self.angles_deg) > 1:
+            _check_axis("wave angles", self.angles_deg, 0.0, 180.0)
+        speeds = np.array(self.speeds_kn)
+        if not (np.isfinite(speeds) & (speeds >= 0)).all():
+            bad = speeds[~(np.isfinite(speeds) & (speeds >= 0))][0]
+            raise InputError(f"The speed table holds {bad}; give knots, or 0 for a closed sea.")
+
+    @property
+    def directional(self) -> bool:
+        return any(len(set(row)) > 1 for row in self.speeds_kn)
+
+    @property
+    def highest_sea_m(self) -> float:
+        return self.heights_m[-1]
+
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        columns = np.array(self.speeds_kn).T * _cube_law(throttle)
+        total = np.zeros(np.shape(height_m))
+        for column, selector in zip(columns, np.eye(len(columns)), strict=True):
+            share = np.interp(angle_deg, self.angles_deg, selector)
+            total += share * np.interp(height_m, self.heights_m, column)
+        return total
+
+
+def _check_axis(name: str, values: tuple[float, ...], first: float, last: float | None) -> None:
+    rising = len(values) > 1 and all(np.diff(values) > 0) and math.isfinite(values[-1])
+    if not rising or values[0] != first or last not in (None, values[-1]):
+        span = f"from {first:g}" + (f" to {last:g}" if last else "")
+        raise InputError(
+            f"The speed table's {name} are {', '.join(f'{value:g}' for value in values)}; "
+            f"give two or more that rise {span}, each once."
+        )
+
+
+@dataclass(frozen=True)
+class FromFunction(SpeedModel):
+    kind = "function"
+    function: Callable[[Floats, Floats], Any]
+
+    @cached_property
+    def directional(self) -> bool:
+        height, angle = np.meshgrid(np.linspace(0, 25, 251), np.linspace(0, 180, 181))
+        speeds = np.nan_to_num(self.speed(height, angle, 1.0))
+        return bool((speeds != speeds[0]).any())
+
+    def speed(self, height_m: Floats, angle_deg: Floats, throttle: float) -> Floats:
+        try:
+            speeds = np.asarray(self.function(height_m, angle_deg), float)
+            return np.broadcast_to(speeds * _cube_law(throttle), np.shape(height_m))
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The speed function failed on arrays ({error}). It must take height_m and "
+                "angle_deg as NumPy arrays and give knots; numpy.vectorize adapts a scalar one."
+            ) from error
+
+    def record(self) -> dict[str, Any]:
+        return {"model": self.kind, "function": getattr(self.function, "__name__", "callable")}

@@ -1,0 +1,60 @@
+"""A vessel reduced to the one array that compiled solvers read."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from routekit.arrays import Floats
+from routekit.compiled import point_kernel
+from routekit.vessel.vessel import HIGHEST_SEA_M, Vessel
+
+LONGEST_PERIOD_S = 25.0
+
+
+@lru_cache(maxsize=8)
+def speed_table(vessel: Vessel, caution: int = 0) -> Floats:
+    """Knots by (height, angle, period); NaN where the vessel cannot sail.
+
+    Heights run evenly from 0 to `HIGHEST_SEA_M`, and are interpolated. Angles (0 to 180°) and
+    periods (0 to `LONGEST_PERIOD_S`) are even bins, each holding the speed at its middle, so that
+    a jump at a round angle stays sharp. An axis on which the speed does not depend has one bin.
+
+    Each step of `caution` closes one more entry round the closed ones. A solver samples the sea
+    at a few points only; this keeps its track out of closed seas between them too.
+    """
+    shape = (251, 60, 100) if vessel.stability else (501, 360, 1) if vessel.directional else None
+    heights, angles, periods = shape or (2501, 1, 1)
+    table = vessel.speed_kn(
+        np.linspace(0, HIGHEST_SEA_M, heights)[:, None, None],
+        ((np.arange(angles) + 0.5) * 180 / angles)[:, None],
+        (np.arange(periods) + 0.5) * LONGEST_PERIOD_S / periods,
+    )
+    if caution:
+        from scipy import ndimage
+
+        table[ndimage.maximum_filter(np.isnan(table), 2 * caution + 1, mode="nearest")] = np.nan
+    return np.ascontiguousarray(table)
+
+
+def speed_at_heights(table: Floats, height_m: Floats) -> Floats:
+    """Speeds from a table that depends on height alone."""
+    position = np.fmin(height_m, HIGHEST_SEA_M + 1) * ((len(table) - 1) / HIGHEST_SEA_M)
+    speeds = np.append(table[:, 0, 0], np.nan)
+    below = np.minimum(position.astype(np.intp), len(table) - 1)
+    return np.asarray(speeds[below] + (position - below) * np.diff(speeds)[below])
+
+
+@point_kernel
+def water_speed(table: Floats, height_m: float, angle_deg: float, period_s: float) -> float:
+    """Speed through water, for an angle from 0 to 180; NaN if closed or unknown."""
+    heights, angles, periods = table.shape
+    if not (height_m < HIGHEST_SEA_M and angle_deg >= 0.0 and period_s == period_s):
+        return math.nan
+    position = (height_m if height_m > 0.0 else 0.0) * ((heights - 1) / HIGHEST_SEA_M)
+    row, angle = int(position), int(angle_deg * (angles / 180.0))
+    period = int(period_s * (periods / LONGEST_PERIOD_S)) if period_s > 0.0 else 0
+    angle = angle if angle < angles else angles - 1
+    period = period if period < periods else periods - 1
+    below = table[row, angle, period]
+    return below + (position - row) * (table[row + 1, angle, period] - below)  # type: ignore[no-any-return]

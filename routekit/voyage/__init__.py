@@ -1,0 +1,1 @@
+"""The problem, the route, and sailing a track."""

@@ -1,0 +1,70 @@
+"""A log summed up leg by leg."""
+
+from typing import Any
+
+import numpy as np
+
+from routekit.arrays import Floats
+from routekit.geo.surface import bearing_deg
+from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
+from routekit.vessel.stability import HAZARDS
+from routekit.vessel.vessel import CO2_PER_FUEL
+from routekit.voyage.log import Log
+from routekit.voyage.voyage import Voyage
+
+
+def utc_times(voyage: Voyage, hours: Floats) -> Any:
+    """A pandas column of UTC times, to the second."""
+    import pandas as pd
+
+    return (pd.Timestamp(voyage.depart) + pd.to_timedelta(hours, unit="h")).round("s").as_unit("ms")
+
+
+def first_steps(log: Log) -> Any:
+    """The index of each leg's first step."""
+    return np.flatnonzero(np.diff(log.leg, prepend=-1))
+
+
+def leg_columns(voyage: Voyage, log: Log, depth_m: Floats) -> dict[str, Any]:
+    """One value for each leg. Means are over time."""
+    first = first_steps(log)
+    hours = log.end_h - log.start_h
+    weight = np.maximum(hours, 1e-30)
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first)
+
+    def mean(values: Floats) -> Floats:
+        return total(values * weight) / total(weight)
+
+    def mean_bearing(degrees: Floats) -> Floats:
+        return bearing_deg(mean(np.sin(np.radians(degrees))), mean(np.cos(np.radians(degrees))))
+
+    end_h = np.maximum.reduceat(log.end_h, first)
+    fuel_t = total(log.throttle * hours) * voyage.vessel.full_power_fuel_t_per_h
+    current = mean(log.state[CURRENT_EAST]), mean(log.state[CURRENT_NORTH])
+    # The hazard shown is the one at the leg's lowest throttle.
+    slowest = np.lexsort((log.throttle, log.leg))[first]
+    return {
+        "leg": np.arange(1, len(first) + 1),
+        "depart": utc_times(voyage, log.start_h[first]),
+        "arrive": utc_times(voyage, end_h),
+        "duration_h": total(hours),
+        "length_nmi": total(log.length_nmi),
+        "course_deg": mean_bearing(log.course_deg),
+        "heading_deg": mean_bearing(log.heading_deg),
+        "speed_kn": mean(log.ground_speed_kn),
+        "water_speed_kn": mean(log.water_speed_kn),
+        "wave_height_m": mean(log.state[HEIGHT]),
+        "max_wave_height_m": np.maximum.reduceat(log.state[HEIGHT], first),
+        "wave_from_deg": bearing_deg(mean(log.state[FROM_EAST]), mean(log.state[FROM_NORTH])),
+        "wave_period_s": mean(log.state[PERIOD]),
+        "current_kn": np.hypot(*current),
+        "current_to_deg": np.where(np.hypot(*current) > 0, bearing_deg(*current), np.nan),
+        "least_depth_m": np.fmin.reduceat(depth_m, first),
+        "throttle": log.throttle[slowest],
+        "hazard": np.array(HAZARDS, dtype=object)[log.hazard[slowest]],
+        "fuel_t": fuel_t,
+        "co2_t": fuel_t * CO2_PER_FUEL[voyage.vessel.fuel],
+        "forecast_held": end_h > voyage.sea.held_from_h,
+    }

@@ -1,0 +1,51 @@
+"""What a solver hands back: a track, and how early the vessel can be elsewhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import contourpy
+import numpy as np
+import shapely
+
+from routekit.arrays import Floats, Geometries
+from routekit.geo.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """First arrival over a mesh."""
+
+    mesh: Mesh
+    hours: Floats
+    """Hours since departure, in the mesh's shape; NaN where the vessel did not get to."""
+
+    def fronts(self, hours: Sequence[float]) -> Geometries:
+        """The edge of what has been reached at each time, as one MultiLineString each."""
+        return np.array([contour(self.mesh, self.hours, level) for level in hours], dtype=object)
+
+
+def contour(mesh: Mesh, values: Floats, level: float) -> shapely.Geometry:
+    """Where values over a mesh equal a level; NaN leaves a gap."""
+    if min(mesh.shape) < 2:
+        return shapely.MultiLineString()
+    tracer = contourpy.contour_generator(mesh.x, mesh.y, values, line_type="Separate")
+    return shapely.MultiLineString([line for line in tracer.lines(level) if len(line) > 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's answer, before it is sailed."""
+
+    track: Floats
+    hours: Floats
+    """The solver's own time at each point of the track."""
+    reach: Reach | None = None
+    notes: tuple[str, ...] = ()
+    """Warnings for the route, not yet issued."""
+    statistics: dict[str, Any] = field(default_factory=dict)
+    """Sizes of the work done: nodes, arcs, time_steps."""
+
+    @property
+    def duration_h(self) -> float:
+        return float(self.hours[-1])

@@ -1,0 +1,227 @@
+"""A sailed route, and its views as GeoDataFrames."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from routekit.arrays import Floats
+from routekit.clock import iso
+from routekit.errors import positive
+from routekit.geo.bounds import Bounds
+from routekit.geo.frames import geo_frame
+from routekit.sea.fields import HEIGHT
+from routekit.sea.obstacles import Obstacles
+from routekit.vessel.vessel import CO2_PER_FUEL
+from routekit.voyage.legs import first_steps, leg_columns, utc_times
+from routekit.voyage.log import Log
+from routekit.voyage.reach import Reach, Solution
+from routekit.voyage.summary import describe
+from routekit.voyage.voyage import Voyage
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_WAYPOINT_COLUMNS = (
+    *("course_deg", "heading_deg", "speed_kn", "wave_height_m", "least_depth_m"),
+    *("throttle", "hazard"),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Route:
+    """A track as sailed through a voyage's sea. `plan` and `sail` make one.
+
+    Attributes
+    ----------
+    track
+        The (n, 2) waypoints. Longitude runs on past 180°; the GeoDataFrames are cut there.
+    method
+        "graph", "level-set", "least-distance", or "given" for a track passed to `sail`.
+    solver_duration_h
+        The solver's own estimate, before any refinement. `duration_h` is the sailed time.
+    least_distance
+        The shortest route, sailed through the same sea; None if it cannot be sailed.
+    settings
+        The options that `plan` used, with its defaults filled in.
+    statistics
+        The size of the solver's work.
+    """
+
+    voyage: Voyage
+    track: Floats
+    log: Log
+    method: str = "given"
+    solver_duration_h: float | None = None
+    least_distance: "Route | None" = None
+    warnings: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    statistics: dict[str, Any] = field(default_factory=dict)
+    solution: Solution | None = None
+    """The solver's unrefined answer; None for a given track or one with via points."""
+    reaches: tuple[tuple[float, float, Reach], ...] = ()
+    """For each stage between via points: its first and last hour, and first arrival from then."""
+    solver_obstacles: Obstacles | None = None
+    touched: tuple[tuple[str, shapely.Geometry], ...] = ()
+
+    @property
+    def duration_h(self) -> float:
+        """From departure to arrival, stops included."""
+        return self.log.duration_h
+
+    @property
+    def length_nmi(self) -> float:
+        return float(self.log.length_nmi.sum())
+
+    @property
+    def depart(self) -> datetime:
+        return self.voyage.depart
+
+    @property
+    def arrive(self) -> datetime:
+        return self.voyage.time(self.duration_h)
+
+    @property
+    def saved_h(self) -> float | None:
+        """The time gained on the least-distance route."""
+        baseline = self.least_distance
+        return None if baseline is None else baseline.duration_h - self.duration_h
+
+    @property
+    def fuel_t(self) -> float | None:
+        """None if the vessel has no power or consumption. Nothing is burnt during a stop."""
+        full_power_h = float(self.log.throttle @ (self.log.end_h - self.log.start_h))
+        fuel = full_power_h * self.voyage.vessel.full_power_fuel_t_per_h
+        return None if math.isnan(fuel) else fuel
+
+    @property
+    def co2_t(self) -> float | None:
+        return self.fuel_t and self.fuel_t * CO2_PER_FUEL[self.voyage.vessel.fuel]
+
+    @cached_property
+    def depth_m(self) -> Floats:
+        """The depth under each step of the log."""
+        return self.voyage.chart.depth_m(self.log.x, self.log.y)
+
+    @property
+    def depth_unchecked_nmi(self) -> float:
+        """The miles sailed where the chart has no depth."""
+        return float(self.log.length_nmi[np.isnan(self.depth_m)].sum())
+
+    @cached_property
+    def obstacles(self) -> Obstacles:
+        """Those that the solver saw; for a given track, those round it."""
+        if self.solver_obstacles is not None:
+            return self.solver_obstacles
+        box = Bounds.around(self.track)
+        box = box.padded(0.25 * max(box.width, box.height) + 0.01)
+        return self.voyage.chart.obstacles(box, self.voyage.vessel.draught_m)
+
+    @cached_property
+    def line(self) -> "GeoDataFrame":
+        """The whole route as one row."""
+        row = {"method": self.method, "vessel": self.voyage.vessel.name} | self.totals()
+        row |= {"solver_duration_h": self.solver_duration_h, "saved_h": self.saved_h}
+        columns: dict[str, Any] = {k: [math.nan if v is None else v] for k, v in row.items()}
+        times = utc_times(self.voyage, np.array([0.0, self.duration_h]))
+        columns |= {"depart": times[:1], "arrive": times[1:]}
+        return geo_frame(columns, [shapely.linestrings(self.track)], self.voyage.surface)
+
+    @cached_property
+    def legs(self) -> "GeoDataFrame":
+        """One row for each leg: times, course, heading, speeds, sea, depth, throttle and fuel."""
+        lines = shapely.linestrings(np.stack([self.track[:-1], self.track[1:]], axis=1))
+        columns = leg_columns(self.voyage, self.log, self.depth_m)
+        return geo_frame(columns, lines, self.voyage.surface)
+
+    @cached_property
+    def waypoints(self) -> "GeoDataFrame":
+        """One row for each waypoint: when it is reached, any stop, and the leg that leaves it."""
+        first = first_steps(self.log)
+        arrive_h = np.r_[0.0, np.maximum.reduceat(self.log.end_h, first)]
+        onward = self.legs.reindex(range(len(self.track)))
+        columns = {
+            "waypoint": np.arange(1, len(self.track) + 1),
+            "time": utc_times(self.voyage, arrive_h),
+            "elapsed_h": arrive_h,
+            "stop_h": np.round(np.r_[self.log.start_h[first] - arrive_h[:-1], 0.0], 9) + 0.0,
+            "distance_nmi": np.r_[0.0, self.legs["length_nmi"].cumsum()],
+            **{name: onward[name] for name in _WAYPOINT_COLUMNS},
+        }
+        return geo_frame(columns, shapely.points(self.track), self.voyage.surface)
+
+    @property
+    def contacts(self) -> "GeoDataFrame":
+        """The stretches that touch land, shallows, a no-go area or the offshore margin."""
+        kinds = np.array([kind for kind, _ in self.touched], dtype=object)
+        return geo_frame({"kind": kinds}, [line for _, line in self.touched], self.voyage.surface)
+
+    def isochrones(self, hours: float | Sequence[float] | None = None) -> "GeoDataFrame":
+        """Where the vessel could be: at given hours after departure, or every so many hours."""
+        if hours is None or isinstance(hours, int | float):
+            step = positive(
+                "The step of the isochrones", round_step_h(self) if hours is None else hours
+            )
+            hours = np.arange(step, self.duration_h, step).tolist()
+        times, lines = [], []
+        for first_h, last_h, reach in self.reaches:
+            within = [hour for hour in hours if first_h < hour <= last_h]
+            for hour, front in zip(
+                within, reach.fronts([h - first_h for h in within]), strict=True
+            ):
+                if not front.is_empty:
+                    times.append(hour)
+                    lines.append(front)
+        elapsed = np.array(times, float)
+        columns = {"elapsed_h": elapsed, "time": utc_times(self.voyage, elapsed)}
+        return geo_frame(columns, lines, self.voyage.surface)
+
+    def totals(self) -> dict[str, Any]:
+        known = self.depth_m[~np.isnan(self.depth_m)]
+        return {
+            "depart": iso(self.depart),
+            "arrive": iso(self.arrive),
+            "duration_h": self.duration_h,
+            "length_nmi": self.length_nmi,
+            "max_wave_height_m": float(np.nan_to_num(self.log.state[HEIGHT]).max()),
+            "least_depth_m": float(known.min()) if len(known) else None,
+            "depth_unchecked_nmi": self.depth_unchecked_nmi,
+            "fuel_t": self.fuel_t,
+            "co2_t": self.co2_t,
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """Results, inputs and settings in terms that JSON can hold: what ``--json`` prints."""
+        return self.totals() | {
+            "method": self.method,
+            "solver_duration_h": self.solver_duration_h,
+            "least_distance": self.least_distance and self.least_distance.totals(),
+            "saved_h": self.saved_h,
+            "warnings": list(self.warnings),
+            "inputs": self.voyage.record(),
+            "settings": self.settings,
+            "statistics": self.statistics,
+        }
+
+    def __str__(self) -> str:
+        return describe(self.summary())
+
+    def __repr__(self) -> str:
+        return f"<Route by {self.method}: {self.duration_h:.3f} h, {self.length_nmi:.2f} nmi>"
+
+    def _repr_html_(self) -> str:
+        text = "\n".join([str(self), *(f"Warning: {warning}" for warning in self.warnings)])
+        sketch = shapely.linestrings(self.track)._repr_svg_()
+        return f'<div style="display:flex;gap:2em">{sketch}<pre>{html.escape(text)}</pre></div>'
+
+
+def round_step_h(route: Route) -> float:
+    """A round number of hours that cuts a route into about ten parts."""
+    steps = (0.01, 0.05, 0.1, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 120)
+    return next((step for step in steps if route.duration_h / step <= 12), 240)

@@ -1,0 +1,66 @@
+"""A route's summary as text."""
+
+from typing import Any
+
+_ROWS = (
+    ("Arrives", "arrive", "{}"),
+    ("Duration", "duration_h", "{:.3f} h"),
+    ("Length", "length_nmi", "{:.2f} nmi"),
+    ("Highest waves", "max_wave_height_m", "{:.1f} m"),
+    ("Least depth", "least_depth_m", "{:.1f} m"),
+    ("Fuel", "fuel_t", "{:.2f} t"),
+    ("CO2", "co2_t", "{:.2f} t"),
+)
+
+
+def describe(summary: dict[str, Any]) -> str:
+    return "\n".join([*_inputs(summary), "", *_table(summary), *_verdict(summary)])
+
+
+def _inputs(summary: dict[str, Any]) -> list[str]:
+    inputs = summary["inputs"]
+    points = [inputs["from"], *(via["position"] for via in inputs["via"]), inputs["to"]]
+    vessel = inputs["vessel"]
+    throttle = f", throttle {vessel['throttle']:.1%}" if vessel["throttle"] < 1 else ""
+    unchecked = f"none ({summary['depth_unchecked_nmi']:.1f} nmi unchecked)"
+    rows = {
+        "Voyage": " to ".join(f"{x:.7g},{y:.7g}" for x, y in points),
+        "Departs": summary["depart"],
+        "Vessel": "{name} ({model}, draught {draught_m:g} m".format(**vessel) + f"{throttle})",
+        "Waves": inputs["waves"] or "none given: calm sea",
+        "Currents": inputs["currents"],
+        "Shoreline": inputs["shoreline"],
+        "Depth": inputs["depth"] or unchecked,
+    }
+    return [f"{label:<15}{text}" for label, text in rows.items() if text]
+
+
+def _table(summary: dict[str, Any]) -> list[str]:
+    columns = {"Given route" if summary["method"] == "given" else "Least time": summary}
+    if summary["least_distance"]:
+        columns["Least distance"] = summary["least_distance"]
+    rows = [["", *columns]] + [
+        [label, *("" if c[key] is None else form.format(c[key]) for c in columns.values())]
+        for label, key, form in _ROWS
+        if summary[key] is not None
+    ]
+    return [(f"{row[0]:<15}" + "".join(f"{cell:<24}" for cell in row[1:])).rstrip() for row in rows]
+
+
+def _verdict(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    if summary["saved_h"] is not None and summary["duration_h"] > 0:
+        share = summary["saved_h"] / summary["least_distance"]["duration_h"]
+        lines.append(f"{'Time saved':<15}{summary['saved_h']:z.3f} h ({share:z.1%})")
+    if summary["solver_duration_h"] is not None:
+        settings = summary["settings"]
+        used = [summary["method"]]
+        if settings.get("mesh"):
+            used.append(f"mesh 1/{1 / settings['mesh']:.4g}")
+        if settings.get("order"):
+            used.append(f"order {settings['order']}")
+        after = ", before refinement" if settings.get("refine") else ""
+        lines.append(
+            f"{'Solver':<15}{summary['solver_duration_h']:.3f} h ({', '.join(used)}{after})"
+        )
+    return ["", *lines] if lines else []

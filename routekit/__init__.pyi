@@ -22,5 +22,22 @@ from .voyage.route import Route as Route
 from .voyage.sailing import sail as sail
 from .voyage.voyage import Via as Via
 from .voyage.voyage import Voyage as Voyage
+from .graph.stencil import angular_resolution_deg as angular_resolution_deg
+from .graph.stencil import constant_resolution_series as constant_resolution_series
+from .graph.stencil import degree as degree
+from .graph.stencil import path_resolution as path_resolution
+from .graph.build import build_graph as build_graph
+from .graph.build import mesh_graph as mesh_graph
+from .graph.prune import prune as prune
+from .graph.star import ForwardStar as ForwardStar
+from .graph.search import search as search
+from .graph.search import SearchTree as SearchTree
+from .graph.convert import from_lines as from_lines
+from .graph.convert import from_networkx as from_networkx
+from .graph.convert import to_networkx as to_networkx
+from .graph.convert import graph_frames as graph_frames
+from .planning.plan import plan as plan
+from .io.graphs import load_graph as load_graph
+from .io.graphs import save_graph as save_graph
 
 __version__: str

@@ -18,6 +18,8 @@ Longitude = TypeVar("Longitude", float, Floats)
 
 def wrap(lon: Longitude, centre: float = 0.0) -> Longitude:
     """Shift by whole turns into [centre - 180, centre + 180); values there stay bit for bit."""
+    if np.all(np.abs(lon - centre) < 180.0):
+        return lon
     return lon - 360.0 * ((lon - centre + 180.0) // 360.0)
 
 

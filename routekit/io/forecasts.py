@@ -233,7 +233,8 @@ def _converted(
         values = read(rows, columns) * np.float32(factor)
     # Packing can take a true zero a little below zero.
     values[(values < valid[0] - 0.01) | (values > valid[1])] = np.nan
-    return np.maximum(values, np.float32(valid[0]), out=values)
+    values[values < valid[0]] = valid[0]
+    return values
 
 
 def _reciprocal(read: Reader, rows: slice, columns: slice) -> Floats:

@@ -136,8 +136,7 @@ class AxisGrid(Grid):
         return unwrapped(np.column_stack([np.roll(x, -self.first_column)] * 2))[:, 0]
 
     def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        if len(x) and not (self._centre_lon - 180 <= x.min() and x.max() < self._centre_lon + 180):
-            x = wrap(x, self._centre_lon)
+        x = wrap(x, self._centre_lon)
         if self._to_grid is not None:
             x, y = self._to_grid.transform(x, y)
         return self._y.index(y), self._x.index(x)

@@ -1,6 +1,7 @@
 """Everything fixed that one vessel must avoid within one box."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class Obstacles:
         self.clearance = 1e-6 * max(bounds.width, bounds.height) if surface.plane else 5e-5
         """The gap, about 5 m, that a track drawn close round a corner keeps, so that neither
         rounding nor another projection makes it touch."""
+
+    def only(self, kinds: Collection[str]) -> "Obstacles":
+        fewer = copy.copy(self)
+        fewer.layers = {kind: barrier for kind, barrier in self.layers.items() if kind in kinds}
+        return fewer
 
     @property
     def parts(self) -> Geometries:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from routekit.arrays import Floats
+from routekit.arrays import Floats, Ints
 from routekit.clock import as_datetime64, iso
 from routekit.errors import CoverageError, InputError, positive
 from routekit.geo.bounds import wrap
@@ -127,6 +127,28 @@ class Sea:
             state[CURRENT_EAST:] = self._call(self.currents, x, y, time, range(2, 3))
         return state
 
+    def brackets(
+        self, points: Floats, hours: Floats, counts: Ints
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """The sea states at the time levels before and after given times, and those levels.
+
+        The (n, 2) points come in groups of `counts`, one group for each of the rising `hours`.
+        Times past the end of the forecast get its last interval.
+        """
+        x, y = np.ascontiguousarray(points.T)
+        early, late = np.empty((2, STATE_ROWS, len(x)))
+        first_h, last_h = np.empty((2, len(hours)))
+        hours, begins = np.minimum(hours, self.end_h - 1e-6), np.r_[0, np.cumsum(counts)]
+        group = 0
+        while group < len(hours):
+            first, last = self.interval(hours[group])
+            after = max(group + 1, int(np.searchsorted(hours, last)))
+            part = slice(begins[group], begins[after])
+            early[:, part] = self.level(x[part], y[part], first)
+            late[:, part] = self.level(x[part], y[part], last)
+            first_h[group:after], last_h[group:after], group = first, last, after
+        return early, late, first_h, last_h
+
     def _fill_waves(
         self, state: Floats, waves: Field, x: Floats, y: Floats, time: np.datetime64, complete: bool
     ) -> None:
@@ -151,7 +173,8 @@ class Sea:
     def _call(
         self, field: Field, x: Floats, y: Floats, time: np.datetime64, counts: range
     ) -> list[Floats]:
-        result = field(x if self._surface.plane else wrap(x), y, time)
+        # Copies, since a function may well change its arguments in place.
+        result = field((x if self._surface.plane else wrap(x)).copy(), y.copy(), time)
         several = isinstance(result, tuple) or np.ndim(result) == 2
         parts = [
             np.ma.filled(np.ma.asarray(part, float), np.nan)

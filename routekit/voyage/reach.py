@@ -41,6 +41,8 @@ class Solution:
     hours: Floats
     """The solver's own time at each point of the track."""
     reach: Reach | None = None
+    rivals: tuple[Floats, ...] = ()
+    """Other ways round that nearly tie with the track."""
     notes: tuple[str, ...] = ()
     """Warnings for the route, not yet issued."""
     statistics: dict[str, Any] = field(default_factory=dict)

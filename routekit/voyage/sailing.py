@@ -158,7 +158,7 @@ def _stages(points: Floats, stops_h: Sequence[float] | Floats | None) -> list[tu
     return [(without_repeats(points[a : b + 1]), stops[a]) for a, b in itertools.pairwise(cuts)]
 
 
-def contacts_of(voyage: Voyage, track: Floats) -> Contacts:
+def contacts_of(voyage: Voyage, track: Floats, approaches: shapely.Geometry | None = None) -> Contacts:
     """Where a track touches each kind of obstacle, in sailing order within each stretch."""
     lengths = voyage.surface.leg_lengths_nmi(track)
     track = subdivide(track, np.ceil(np.maximum(lengths, 1e-9) / _STRETCH_NMI).astype(int))
@@ -168,7 +168,7 @@ def contacts_of(voyage: Voyage, track: Floats) -> Contacts:
     contacts = []
     for first, last in itertools.pairwise(cuts):
         part = track[first : last + 1]
-        obstacles = voyage.chart.obstacles(Bounds.around(part), voyage.vessel.draught_m)
+        obstacles = voyage.chart.obstacles(Bounds.around(part), voyage.vessel.draught_m, approaches=approaches)
         line = shapely.linestrings(part)
         for kind, barrier in obstacles.layers.items():
             met = shapely.make_valid(barrier.parts[shapely.intersects(barrier.parts, line)])

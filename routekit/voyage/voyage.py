@@ -134,14 +134,14 @@ class Voyage:
     def time(self, hours: float) -> datetime:
         return self.depart + timedelta(hours=hours)
 
-    def check_coverage(self) -> None:
+    def check_coverage(self, *, ends: bool = True) -> None:
         """Refuse a voyage whose departure or ends its forecasts do not cover."""
         if isinstance(self.waves, GriddedField):
             require_wave_rows(self.waves, list(self.waves.rows), self.wave_rows)
         for forecast in self.sea.forecasts:
             _check_departure(forecast, self.depart)
             vias = [("via point", via.position) for via in self.via]
-            for role, position in [("start", self.start), *vias, ("end", self.end)]:
+            for role, position in [("start", self.start), *vias, ("end", self.end)] * ends:
                 _check_inside(forecast, role, position, self.surface)
 
     def record(self) -> dict[str, Any]:

@@ -1,0 +1,105 @@
+"""The labels of one search, and the loop that drives the kernel through time."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from routekit.arrays import Floats, Ints
+from routekit.graph.kernel import DONE, QUEUED, SETTLED, UNSEEN, WANTED, settle
+from routekit.graph.star import ForwardStar
+from routekit.graph.weights import Interval, Weights
+from routekit.progress import report
+
+Visitor: TypeAlias = Callable[[int, float, int], object]
+
+
+class Dijkstra:
+    """A search from one vertex, which can be run on after it has stopped."""
+
+    def __init__(self, star: ForwardStar, source: int, weights: Weights) -> None:
+        count = len(star.points)
+        self.star, self._weights = star, weights
+        self.hours, self.parent = np.full(count, math.inf), np.full(count, -1, np.int32)
+        self.overtaken, self._wanted = np.zeros((2, count), bool)
+        self._heap, self._order = np.zeros((2, count), np.int32)
+        self._keys, self._slot = np.zeros(count), np.full(count, UNSEEN, np.int32)
+        self._tally = np.array([1, 0, -1])
+        self.hours[source], self._heap[0], self._slot[source] = 0.0, source, 0
+        self.time_steps = 0
+
+    @property
+    def order(self) -> Ints:
+        """The settled vertices, earliest first."""
+        return self._order[: self._tally[DONE]]
+
+    def reached(self, vertex: int) -> bool:
+        return bool(self._slot[vertex] == SETTLED)
+
+    def final_hours(self) -> Floats:
+        """Arrival at the settled vertices; infinity at the rest."""
+        return np.where(self._slot == SETTLED, self.hours, math.inf)
+
+    def run(
+        self,
+        destinations: Sequence[int] = (),
+        *,
+        until_h: float = math.inf,
+        visitor: Visitor | None = None,
+    ) -> None:
+        """Go on until the destinations, if any, are settled, or the time or the vertices run out."""
+        self._wanted[:] = False
+        self._wanted[[vertex for vertex in destinations if not self.reached(vertex)]] = True
+        self._tally[WANTED] = np.count_nonzero(self._wanted) if len(destinations) else -1
+        last_h = -math.inf
+        while self._tally[QUEUED] and self._tally[WANTED] and self._keys[0] < until_h:
+            interval = self._weights.interval(int(self._heap[0]), float(self._keys[0]))
+            self.time_steps += interval.last_h != last_h
+            last_h, before = interval.last_h, self._tally[DONE]
+            self._settle(interval, min(until_h, last_h))
+            fresh = self.order[before:]
+            self._weights.settled(fresh, self.hours[fresh])
+            if visitor is not None and self._stopped_by(visitor, fresh):
+                return
+            report("searching", len(self.order) / len(self.hours))
+
+    def _settle(self, now: Interval, until_h: float) -> None:
+        star = self.star
+        settle(
+            *(star.first_arc, star.heads, star.places, math.inf if star.surface.plane else 180.0),
+            *(now.table, now.early, now.late, now.speeds, now.given),
+            *(now.first_h, now.last_h, now.interpolate, until_h, now.budget),
+            *(self.hours, self.parent, self.overtaken, self._wanted),
+            *(self._heap, self._keys, self._slot, self._order, self._tally),
+        )
+
+    def _stopped_by(self, visitor: Visitor, fresh: Ints) -> bool:
+        """Show the visitor what the kernel has just settled, and take back what it refuses."""
+        seen = zip(fresh.tolist(), self.hours[fresh].tolist(), self.parent[fresh].tolist(), strict=True)
+        for index, (vertex, hours, parent) in enumerate(seen, 1):
+            if visitor(vertex, hours, parent):
+                self._slot[fresh[index:]] = UNSEEN
+                self._tally[DONE] -= len(fresh) - index
+                self._tally[QUEUED] = 0
+                return True
+        return False
+
+    def path(self, vertex: int) -> Ints:
+        """The vertices from the source to a settled one."""
+        vertices = [vertex]
+        while self.parent[vertices[-1]] >= 0:
+            vertices.append(int(self.parent[vertices[-1]]))
+        return np.array(vertices[::-1])
+
+    def fifo_note(self) -> list[str]:
+        """The warning, if any arc by which a vertex was reached breaks the FIFO condition."""
+        broken = self.order[self.overtaken[self.order]]
+        if not len(broken):
+            return []
+        where = self.star.surface.describe(self.star.points[broken[0]])
+        return [
+            f"The FIFO condition fails on {len(broken):,} of the arcs used, first near {where} at "
+            f"{self.hours[broken[0]]:.2f} h: leaving later would arrive sooner, so the route may "
+            "not be optimal. A finer mesh, with time interpolation on, makes this rarer."
+        ]

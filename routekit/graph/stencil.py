@@ -1,0 +1,59 @@
+"""The arcs that leave a mesh node, and the paper's Eqs. 4 to 7."""
+
+import math
+import numbers
+from collections.abc import Iterable
+
+from routekit.errors import InputError, LimitError, positive
+
+HIGHEST_ORDER = 30
+
+
+def checked_order(order: object) -> int:
+    if not isinstance(order, numbers.Integral) or int(order) < 1:
+        raise InputError(f"The order is {order}; give a whole number, 1 or more.")
+    if int(order) > HIGHEST_ORDER:
+        raise LimitError(
+            f"Order {order} is past the limit of {HIGHEST_ORDER}. Give --order 4: refinement "
+            "removes the error of a low order."
+        )
+    return int(order)
+
+
+def offsets(order: int, *, collinear: bool) -> list[tuple[int, int]]:
+    """One (rows, columns) step for each pair of opposite arcs."""
+    reach = range(-order, order + 1)
+    return [
+        (rows, columns)
+        for rows in reach
+        for columns in reach
+        if (rows, columns) > (0, 0) and (collinear or math.gcd(rows, columns) == 1)
+    ]
+
+
+def degree(order: int, *, collinear: bool = True) -> int:
+    """Arcs leaving a node: 4ν(ν+1) (Eq. 4), or fewer without those that repeat a heading."""
+    return 2 * len(offsets(checked_order(order), collinear=collinear))
+
+
+def angular_resolution_deg(order: int) -> float:
+    """The widest gap between headings, Δθ = arctan(1/ν) (Eq. 5)."""
+    return math.degrees(math.atan(1 / checked_order(order)))
+
+
+def path_resolution(order: int, spacing: float = 1.0, *, asymptotic: bool = False) -> float:
+    """The length ΔP of the arc that gives the finest angle, in the unit of `spacing`.
+
+    It is Δx·√(1+ν²) (Eq. 6), or Δx/Δθ if `asymptotic` (Eq. 7).
+    """
+    if asymptotic:
+        return spacing / math.radians(angular_resolution_deg(order))
+    return spacing * math.hypot(1, checked_order(order))
+
+
+def constant_resolution_series(
+    path_resolution_nmi: float, orders: Iterable[int], *, plane: bool = False
+) -> list[tuple[int, float]]:
+    """The (order, mesh spacing) pairs that share one ΔP, at 60 nmi to the degree."""
+    length = positive("The path resolution", path_resolution_nmi) / (1 if plane else 60)
+    return [(order, length / path_resolution(order)) for order in orders]

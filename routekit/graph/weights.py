@@ -1,0 +1,137 @@
+"""Where the search gets its arc weights: the sea, one interval of time after another."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from routekit.arrays import Floats, Ints
+from routekit.errors import InputError
+from routekit.graph.star import ForwardStar
+from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, HEIGHT, PERIOD, STATE_ROWS
+from routekit.vessel.table import speed_at_heights, speed_table
+from routekit.vessel.vessel import HIGHEST_SEA_M
+from routekit.voyage.hindrances import Hindrances
+from routekit.voyage.voyage import Voyage
+
+Weight: TypeAlias = Callable[[int, int, float], float]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """What the kernel needs to weigh arcs whose tails are reached between two times."""
+
+    first_h: float = 0.0
+    last_h: float = math.inf
+    table: Floats = field(default_factory=lambda: np.ones((2, 1, 1)))
+    early: Floats = field(default_factory=lambda: np.empty((STATE_ROWS, 0)))
+    late: Floats = field(default_factory=lambda: np.empty((STATE_ROWS, 0)))
+    speeds: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    given: Floats = field(default_factory=lambda: np.empty(0))
+    interpolate: bool = False
+    budget: int = 50_000
+    """Vertices to settle before returning to Python, where Ctrl-C is heard."""
+
+
+class Weights(Protocol):
+    def interval(self, vertex: int, hours: float) -> Interval:
+        """The weights in force when the next vertex to be settled is reached."""
+
+    def settled(self, vertices: Ints, hours: Floats) -> None:
+        """Take note of the vertices settled within the last interval."""
+
+
+class SeaWeights:
+    """Weights from a voyage's fields, sampled at the vertices one time level at a time."""
+
+    def __init__(
+        self,
+        star: ForwardStar,
+        voyage: Voyage,
+        *,
+        interpolate: bool = True,
+        caution: int = 0,
+        keep_sea: bool = False,
+    ) -> None:
+        self._voyage, self._interpolate = voyage, interpolate
+        self._x, self._y = np.ascontiguousarray(star.points.T)
+        self.table = speed_table(voyage.vessel, caution)
+        self._by_height = not voyage.vessel.directional and voyage.currents is None
+        calm_h = voyage.direct_nmi / voyage.vessel.top_speed_kn
+        # An arc that is closed at either level is closed between them, so keep those close.
+        closes = voyage.vessel.highest_sea_m < HIGHEST_SEA_M or voyage.vessel.stability
+        finest = max(calm_h / 50, 0.05 if closes else 1.0)
+        self._max_step_h = finest if interpolate else math.inf
+        self._current = Interval(last_h=-math.inf)
+        self.hindrances = Hindrances(voyage)
+        self.sea_met = np.full((STATE_ROWS, len(self._x) if keep_sea else 0), np.nan)
+        """The sea state at each vertex when it was reached, if kept."""
+
+    def interval(self, vertex: int, hours: float) -> Interval:
+        previous = self._current
+        if hours < previous.last_h:
+            return previous
+        first_h, last_h = self._voyage.sea.interval(hours, self._max_step_h)
+        follows = math.isclose(first_h, previous.last_h, abs_tol=1e-9)
+        early = previous.late if follows else self._voyage.sea.level(self._x, self._y, first_h)
+        late = self._voyage.sea.level(self._x, self._y, last_h)
+        speeds = np.empty((len(self._x) if self._by_height else 0, 2))
+        if self._by_height:
+            known = previous.speeds[:, 1] if follows else speed_at_heights(self.table, early[HEIGHT])
+            speeds[:, 0], speeds[:, 1] = known, speed_at_heights(self.table, late[HEIGHT])
+        self.hindrances.see(early)
+        self._current = Interval(
+            first_h, last_h, self.table, early, late, speeds, interpolate=self._interpolate
+        )
+        return self._current
+
+    def settled(self, vertices: Ints, hours: Floats) -> None:
+        if not self.sea_met.size and self._voyage.currents is None:
+            return
+        now = self._current
+        share = (hours - now.first_h) / (now.last_h - now.first_h)
+        state = now.early[:, vertices] * (1 - share) + now.late[:, vertices] * share
+        if self.sea_met.size:
+            self.sea_met[:, vertices] = state
+        current_kn = np.hypot(state[CURRENT_EAST], state[CURRENT_NORTH])
+        if current_kn.any():
+            speed_kn = self._voyage.vessel.speed_kn(state[HEIGHT], 90.0, state[PERIOD])
+            self.hindrances.outrun |= bool((current_kn > speed_kn).any())
+
+
+class SteadyWeights:
+    """Weights from one sea state that never changes."""
+
+    def __init__(self, table: Floats, state: Floats) -> None:
+        self._interval = Interval(table=table, early=state, late=state)
+
+    def interval(self, vertex: int, hours: float) -> Interval:
+        return self._interval
+
+    def settled(self, vertices: Ints, hours: Floats) -> None:
+        """Nothing depends on the past."""
+
+
+class CallbackWeights:
+    """Weights from a user's function, asked for one vertex at a time."""
+
+    def __init__(self, star: ForwardStar, weight: Weight) -> None:
+        self._star, self._weight = star, weight
+
+    def interval(self, vertex: int, hours: float) -> Interval:
+        weights = [self.weigh(vertex, head, hours) for head in self._star.heads_of(vertex).tolist()]
+        return Interval(given=np.array([*weights, math.inf]), budget=1)
+
+    def settled(self, vertices: Ints, hours: Floats) -> None:
+        """The function keeps its own state."""
+
+    def weigh(self, tail: int, head: int, hours: float) -> float:
+        weight = self._weight(tail, head, hours)
+        if weight is None or not weight >= 0:
+            raise InputError(
+                f"The weight of arc {tail} to {head} at {hours:g} h is {weight}; return hours, "
+                "zero or more, or math.inf for a closed arc."
+            )
+        return float(weight)

@@ -1,0 +1,121 @@
+"""A region made ready for solving: its obstacles, mesh and graph, shared by any voyages in it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from routekit.arrays import Floats
+from routekit.geo.bounds import Bounds
+from routekit.geo.lines import subdivide
+from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
+from routekit.graph.build import check_size, pruned_mesh_graph
+from routekit.graph.edges import attribute
+from routekit.graph.join import joined
+from routekit.graph.prune import OBSTACLE_OF_STEP, Pruning
+from routekit.graph.solve import shortest_track
+from routekit.graph.star import ForwardStar
+from routekit.graph.stencil import angular_resolution_deg
+from routekit.planning.settings import Settings
+from routekit.sea.chart import Chart
+from routekit.sea.obstacles import Obstacles
+
+_NODES = 12_000, 60_000
+_FINE_ENOUGH = 1 / 15
+
+
+def default_spacing(region: Bounds, chart: Chart) -> float:
+    """A graph only has to choose the way round; refinement does the rest."""
+    wanted = 0.0 if chart.surface.plane else region.width * region.height / _FINE_ENOUGH**2
+    return spacing_for(region, float(np.clip(wanted, *_NODES)))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A graph joined to the two ends of a voyage."""
+
+    star: ForwardStar
+    start: int
+    end: int
+    shortest: Floats | None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(eq=False)
+class Arena:
+    chart: Chart
+    draught_m: float
+    region: Bounds
+    settings: Settings
+    approaches: shapely.Geometry | None = None
+    given: ForwardStar | None = None
+    """A user's graph, in place of the mesh's."""
+
+    @cached_property
+    def obstacles(self) -> Obstacles:
+        every = self.chart.obstacles(self.region, self.draught_m, approaches=self.approaches)
+        return every.only(obstacle_kinds(self.settings))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """The graph's mesh. For the level set it serves only to find the least-distance route."""
+        asked = self.settings.mesh if self.settings.method == "graph" else None
+        spacing = asked or default_spacing(self.region, self.chart)
+        return Mesh(self.region, spacing, plane=self.chart.surface.plane)
+
+    @cached_property
+    def _graph(self) -> tuple[ForwardStar, dict[str, int]]:
+        if self.given is not None:
+            return self.given, {}
+        settings = self.settings
+        check_size(self.mesh, settings.order, settings.collinear)
+        pruning = Pruning(self.chart, settings.prune, self.draught_m, obstacles=self.obstacles)
+        graph = pruned_mesh_graph(self.mesh, settings.order, settings.collinear, pruning)
+        return ForwardStar.of(graph), attribute(graph, "pruned", {})
+
+    def statistics(self) -> dict[str, Any]:
+        star, pruned = self._graph
+        return {"nodes": len(star.points), "arcs": len(star.heads), "pruned_arcs": pruned}
+
+    def network(self, clear_track: Floats, *, with_track: bool) -> Network:
+        """The graph joined to the ends of a clear track.
+
+        Where the mesh misses the passage that the track takes, or always if `with_track`, the
+        track joins the graph too.
+        """
+        star = self._graph[0]
+        plain = self._joined(star, clear_track[[0, -1]], chained=False)
+        if self.given is not None:
+            return plain
+        missed = self._misses(plain.shortest, clear_track)
+        if not (missed or with_track):
+            return plain
+        pieces = np.ceil(np.abs(np.diff(clear_track, axis=0)).max(axis=1) / self.mesh.spacing / 2)
+        network = self._joined(star, subdivide(clear_track, pieces.astype(int)), chained=True)
+        note = (
+            f"The mesh of {describe_spacing(self.mesh.spacing)} is too coarse for a narrow passage "
+            "on the way, so the graph was refined along that passage."
+        )
+        return replace(network, notes=(note,) * missed)
+
+    def _joined(self, star: ForwardStar, points: Floats, *, chained: bool) -> Network:
+        start, end = len(star.points), len(star.points) + len(points) - 1
+        star = joined(star, points, lambda _: self.obstacles, chained=chained)
+        return Network(star, start, end, shortest_track(star, start, end))
+
+    def _misses(self, on_mesh: Floats | None, clear_track: Floats) -> bool:
+        """Whether the mesh's way is longer than its headings and spacing can explain."""
+        if on_mesh is None:
+            return True
+        surface = self.chart.surface
+        per_x, per_y = surface.scale(np.abs(clear_track[:, 1]).max())
+        gap = math.atan(math.tan(math.radians(angular_resolution_deg(self.settings.order))) * per_y / per_x)
+        allowed = 1.03 * surface.length_nmi(clear_track) / math.cos(gap / 2)
+        return bool(surface.length_nmi(on_mesh) > allowed + 2 * self.mesh.spacing * per_y)
+
+
+def obstacle_kinds(settings: Settings) -> set[str]:
+    return {OBSTACLE_OF_STEP[step] for step in settings.prune}

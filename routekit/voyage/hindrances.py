@@ -1,0 +1,62 @@
+"""What in the sea may have stopped a solver, gathered as it goes, and put into words."""
+
+import numpy as np
+
+from routekit.arrays import Floats
+from routekit.errors import CoverageError, NoRouteError, RoutekitError
+from routekit.sea.fields import CURRENT_EAST, HEIGHT, field_name
+from routekit.voyage.voyage import Voyage
+
+
+class Hindrances:
+    def __init__(self, voyage: Voyage) -> None:
+        self._voyage = voyage
+        self.highest_m = 0.0
+        self.outrun = False
+        """Whether a current was faster than the vessel."""
+        self._gaps: set[str] = set()
+
+    def see(self, state: Floats) -> None:
+        """Take note of a sea state over the water."""
+        self.highest_m = float(np.fmax.reduce(state[HEIGHT], initial=self.highest_m))
+        for field, row in ((self._voyage.waves, HEIGHT), (self._voyage.currents, CURRENT_EAST)):
+            if field is not None and np.isnan(state[row].sum()):
+                self._gaps.add(field_name(field))
+
+    def notes(self) -> list[str]:
+        """Reservations about a route that was found."""
+        vessel = self._voyage.vessel
+        if not vessel.model.highest_sea_m == vessel.highest_sea_m < self.highest_m:
+            return []
+        return [
+            f"Waves in the region reach {self.highest_m:.1f} m, beyond the speed table of "
+            f"{vessel.name}, which ends at {vessel.highest_sea_m:g} m. Such seas are not sailed; "
+            "extend the table to allow them."
+        ]
+
+    def no_route(self) -> RoutekitError:
+        """The error for a destination that the chart allows but the sea does not."""
+        vessel, causes = self._voyage.vessel, []
+        if self.highest_m > vessel.highest_sea_m:
+            limit = "its speed table's last row" if self.notes() else "its wave height limit"
+            causes.append(
+                f"waves of up to {self.highest_m:.1f} m exceed {limit}, {vessel.highest_sea_m:g} m"
+            )
+        elif np.isnan(vessel.replace(stability=False).speed_kn(self.highest_m)):
+            causes.append(f"it makes no way against waves of up to {self.highest_m:.1f} m")
+        if vessel.stability:
+            causes.append("the stability checks close some headings")
+        if self.outrun:
+            causes.append("the current is faster than it in places")
+        gaps = f"{' and '.join(sorted(self._gaps))} has no data in part of the region"
+        if self._gaps and not causes:
+            return CoverageError(
+                f"No route stays within the forecast's data: {gaps}, and a gap is never taken for "
+                "calm. Give a forecast that covers the passage, or a longer --fill (fill_nmi)."
+            )
+        causes += [gaps] * bool(self._gaps)
+        return NoRouteError(
+            f"The vessel cannot reach {self._voyage.surface.describe(self._voyage.end)} from this "
+            f"departure: {'; '.join(causes) or 'the sea closes every way there'}. Try another "
+            "departure (routekit departures lists them), vessel or limit."
+        )

@@ -71,14 +71,16 @@ def _graph_and_edges(mesh: Mesh, order: int, collinear: bool) -> tuple[Graph, Ed
     report("building the graph")
     x, y = mesh.points()
     edges = Edges(np.column_stack([x, y]), *_links(mesh, order, collinear), mesh.surface)
-    graph = Graph(
-        mesh.size,
-        graph_attrs={"plane": mesh.surface.plane, "spacing": mesh.spacing, "order": order},
-        vertex_attrs={"x": x.tolist(), "y": y.tolist()},
-    )
+    return graph_of(edges, mesh.spacing, order), edges
+
+
+def graph_of(edges: Edges, spacing: float, order: int) -> Graph:
+    x, y = edges.points.T.tolist()
+    attributes = {"plane": edges.surface.plane, "spacing": spacing, "order": order}
+    graph = Graph(len(x), graph_attrs=attributes, vertex_attrs={"x": x, "y": y})
     # igraph takes pairs from memoryviews five times faster than from an array.
     graph.add_edges(zip(edges.tails.data, edges.heads.data, strict=True))
-    return graph, edges
+    return graph
 
 
 def _links(mesh: Mesh, order: int, collinear: bool) -> tuple[Ints, Ints]:

@@ -69,7 +69,7 @@ class Dijkstra:
         settle(
             *(star.first_arc, star.heads, star.places, math.inf if star.surface.plane else 180.0),
             *(now.table, now.early, now.late, now.speeds, now.given),
-            *(now.first_h, now.last_h, now.interpolate, until_h, now.budget),
+            *(now.first_h, now.last_h, now.interpolate, now.lead, until_h, now.budget),
             *(self.hours, self.parent, self.overtaken, self._wanted),
             *(self._heap, self._keys, self._slot, self._order, self._tally),
         )

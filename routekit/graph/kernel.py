@@ -26,6 +26,7 @@ def settle(
     first_h: float,
     last_h: float,
     interpolate: bool,
+    lead: float,
     until_h: float,
     budget: int,
     hours: Floats,
@@ -44,6 +45,7 @@ def settle(
     levels `first_h` and `last_h` and interpolated to the time its tail is reached (Eq. 9), or held
     at the first (Eq. 8). The speeds come from the sea states `early` and `late`, unless `speeds`
     holds them for each vertex and level, or `given` holds the weights of the next vertex's arcs.
+    A `lead` of one half takes the weight halfway along the arc instead, which is more accurate.
 
     `overtaken` marks vertices whose arc of arrival breaks the FIFO condition.
     """
@@ -84,7 +86,8 @@ def settle(
                         before, after = (before, after + speed) if level else (before + speed, after)
                     before, after = 2 * length / before, 2 * length / after
             # A closed arc has a weight of NaN, which fails this comparison.
-            arrival = now + (before + share * (after - before) if share > 0.0 else before)
+            later = share + lead * before / span if lead else share
+            arrival = now + (before + min(later, 1.5) * (after - before) if later else before)
             if arrival < hours[head]:
                 hours[head], parent[head] = arrival, tail
                 overtaken[head] = last_h + after < arrival

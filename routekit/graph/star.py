@@ -54,12 +54,9 @@ class ForwardStar:
         first_arc = np.r_[self.first_arc, np.full(len(points), self.first_arc[-1])]
         order = np.argsort(tails, kind="stable")
         added = np.cumsum(np.bincount(tails, minlength=len(first_arc) - 1))
-        # Copying slice by slice is several times quicker than numpy.insert's mask.
-        kept = np.split(self.heads, first_arc[tails[order] + 1])
-        fresh = [*heads[order].astype(np.int32)[:, None], self.heads[:0]]
         return replace(
             self,
             points=np.vstack([self.points, points]),
             first_arc=first_arc + np.r_[0, added],
-            heads=np.concatenate([part for pair in zip(kept, fresh, strict=True) for part in pair]),
+            heads=np.insert(self.heads, first_arc[tails[order] + 1], heads[order]),
         )

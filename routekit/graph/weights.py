@@ -31,6 +31,7 @@ class Interval:
     speeds: Floats = field(default_factory=lambda: np.empty((0, 2)))
     given: Floats = field(default_factory=lambda: np.empty(0))
     interpolate: bool = False
+    lead: float = 0.0
     budget: int = 50_000
     """Vertices to settle before returning to Python, where Ctrl-C is heard."""
 
@@ -54,8 +55,9 @@ class SeaWeights:
         interpolate: bool = True,
         caution: int = 0,
         keep_sea: bool = False,
+        lead: float = 0.0,
     ) -> None:
-        self._voyage, self._interpolate = voyage, interpolate
+        self._voyage, self._interpolate, self._lead = voyage, interpolate, lead
         self._x, self._y = np.ascontiguousarray(star.points.T)
         self.table = speed_table(voyage.vessel, caution)
         self._by_height = not voyage.vessel.directional and voyage.currents is None
@@ -83,7 +85,7 @@ class SeaWeights:
             speeds[:, 0], speeds[:, 1] = known, speed_at_heights(self.table, late[HEIGHT])
         self.hindrances.see(early)
         self._current = Interval(
-            first_h, last_h, self.table, early, late, speeds, interpolate=self._interpolate
+            first_h, last_h, self.table, early, late, speeds, interpolate=self._interpolate, lead=self._lead
         )
         return self._current
 

@@ -12,16 +12,18 @@ from routekit.arrays import Floats
 from routekit.geo.bounds import Bounds
 from routekit.geo.lines import subdivide
 from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
-from routekit.graph.build import check_size, pruned_mesh_graph
+from routekit.graph.build import check_size, graph_of, pruned_mesh_graph
 from routekit.graph.edges import attribute
+from routekit.graph.inshore import inshore_edges
 from routekit.graph.join import joined
 from routekit.graph.prune import OBSTACLE_OF_STEP, Pruning
-from routekit.graph.solve import shortest_track
+from routekit.graph.solve import GraphRun, shortest_track
 from routekit.graph.star import ForwardStar
 from routekit.graph.stencil import angular_resolution_deg
 from routekit.planning.settings import Settings
 from routekit.sea.chart import Chart
 from routekit.sea.obstacles import Obstacles
+from routekit.voyage.voyage import Voyage
 
 _NODES = 12_000, 60_000
 _FINE_ENOUGH = 1 / 15
@@ -40,8 +42,14 @@ class Network:
     star: ForwardStar
     start: int
     end: int
-    shortest: Floats | None
     notes: tuple[str, ...] = ()
+
+    @cached_property
+    def shortest(self) -> Floats | None:
+        return shortest_track(self.star, self.start, self.end)
+
+    def run(self, voyage: Voyage, **options: Any) -> GraphRun:
+        return GraphRun(self.star, self.start, self.end, voyage, **options)
 
 
 @dataclass(eq=False)
@@ -72,13 +80,28 @@ class Arena:
             return self.given, {}
         settings = self.settings
         check_size(self.mesh, settings.order, settings.collinear)
-        pruning = Pruning(self.chart, settings.prune, self.draught_m, obstacles=self.obstacles)
-        graph = pruned_mesh_graph(self.mesh, settings.order, settings.collinear, pruning)
+        graph = pruned_mesh_graph(self.mesh, settings.order, settings.collinear, self._pruning())
         return ForwardStar.of(graph), attribute(graph, "pruned", {})
 
     def statistics(self) -> dict[str, Any]:
         star, pruned = self._graph
         return {"nodes": len(star.points), "arcs": len(star.heads), "pruned_arcs": pruned}
+
+    def closer_network(self, band: Floats, clear_track: Floats) -> Network | None:
+        """A graph of some mesh points only, with a finer mesh where they are near an obstacle."""
+        edges = inshore_edges(self.mesh, self.settings.order, band, self.obstacles)
+        if edges is None:
+            return None
+        graph = graph_of(edges, self.mesh.spacing, self.settings.order)
+        self._pruning().apply(graph, edges, self.settings.order * self.mesh.spacing)
+        return self._with_track(ForwardStar.of(graph), clear_track)
+
+    def _pruning(self) -> Pruning:
+        return Pruning(self.chart, self.settings.prune, self.draught_m, obstacles=self.obstacles)
+
+    def _with_track(self, star: ForwardStar, track: Floats) -> Network:
+        pieces = np.ceil(np.abs(np.diff(track, axis=0)).max(axis=1) / self.mesh.spacing / 2)
+        return self._joined(star, subdivide(track, pieces.astype(int)), chained=True)
 
     def network(self, clear_track: Floats, *, with_track: bool) -> Network:
         """The graph joined to the ends of a clear track.
@@ -93,18 +116,16 @@ class Arena:
         missed = self._misses(plain.shortest, clear_track)
         if not (missed or with_track):
             return plain
-        pieces = np.ceil(np.abs(np.diff(clear_track, axis=0)).max(axis=1) / self.mesh.spacing / 2)
-        network = self._joined(star, subdivide(clear_track, pieces.astype(int)), chained=True)
         note = (
             f"The mesh of {describe_spacing(self.mesh.spacing)} is too coarse for a narrow passage "
             "on the way, so the graph was refined along that passage."
         )
-        return replace(network, notes=(note,) * missed)
+        return replace(self._with_track(star, clear_track), notes=(note,) * missed)
 
     def _joined(self, star: ForwardStar, points: Floats, *, chained: bool) -> Network:
         start, end = len(star.points), len(star.points) + len(points) - 1
         star = joined(star, points, lambda _: self.obstacles, chained=chained)
-        return Network(star, start, end, shortest_track(star, start, end))
+        return Network(star, start, end)
 
     def _misses(self, on_mesh: Floats | None, clear_track: Floats) -> bool:
         """Whether the mesh's way is longer than its headings and spacing can explain."""

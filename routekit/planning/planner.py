@@ -1,5 +1,6 @@
 """Planning voyages with one set of options, and keeping what they can share."""
 
+import contextlib
 import dataclasses
 import itertools
 from collections.abc import Sequence
@@ -14,7 +15,6 @@ from routekit.clock import hours_between
 from routekit.graph.prune import DEFAULT_STEPS
 from routekit.errors import CoverageError, InputError, NoRouteError
 from routekit.geo.bounds import Bounds
-from routekit.graph.solve import solve_on_graph
 from routekit.graph.star import ForwardStar
 from routekit.planning.arena import Arena, Network, obstacle_kinds
 from routekit.planning.region import Limits, longest_path_nmi
@@ -153,7 +153,7 @@ class Planner:
             shortest = network.shortest
             if off_mesh:
                 calm = voyage.replace(waves=None, currents=None, vessel=Vessel.constant(1.0))
-                solver = partial(_on_graph, calm, network, True, True)
+                solver = partial(_least_distance_solution, calm, network)
                 shortest, _ = best_track(calm, solver, arena, refine=True)
             self._passages[arena, found] = _Passage(network, shortest)
         return self._passages[arena, found]
@@ -164,17 +164,8 @@ class Planner:
             from routekit.planning.level_set import level_set_solver
 
             return level_set_solver(voyage, arena, passage.shortest)
-        rivals = self.refine and self._graph is None
-
-        def solver(caution: int) -> Solution:
-            solution = _on_graph(voyage, passage.network, settings.interpolate, rivals, caution)
-            return dataclasses.replace(
-                solution,
-                notes=passage.network.notes + solution.notes,
-                statistics=arena.statistics() | solution.statistics,
-            )
-
-        return solver
+        closer = passage.shortest if self.refine and self._graph is None else None
+        return partial(_on_graph, voyage, arena, passage.network, closer)
 
     def _standing_still(self, voyage: Voyage, found: Survey) -> Route:
         track = np.array([voyage.start, voyage.end])
@@ -199,9 +190,30 @@ class Planner:
         return _in_sequence(voyage, stages)
 
 
-def _on_graph(voyage: Voyage, network: Network, interpolate: bool, rivals: bool, caution: int) -> Solution:
-    ends = network.star, network.start, network.end
-    return solve_on_graph(*ends, voyage, interpolate=interpolate, caution=caution, rivals=rivals)
+def _on_graph(
+    voyage: Voyage, arena: Arena, network: Network, clear_track: Floats | None, caution: int
+) -> Solution:
+    """Search the graph. With a `clear_track`, look closer among the near ties for seeds too."""
+    options = {"interpolate": arena.settings.interpolate, "caution": caution}
+    run = network.run(voyage, ties=clear_track is not None, **options)
+    solution, seeds = run.solution(), ()
+    if clear_track is not None:
+        ties = run.ties()
+        if closer := arena.closer_network(ties.band(), clear_track):
+            with contextlib.suppress(NoRouteError, CoverageError):
+                ties = closer.run(voyage, ties=True, caution=caution, lead=0.5).ties()
+        seeds = ties.tracks()
+    return dataclasses.replace(
+        solution,
+        seeds=seeds,
+        notes=network.notes + solution.notes,
+        statistics=arena.statistics() | solution.statistics,
+    )
+
+
+def _least_distance_solution(calm: Voyage, network: Network, caution: int) -> Solution:
+    run = network.run(calm, ties=True)
+    return dataclasses.replace(run.solution(), seeds=run.ties().tracks())
 
 
 def _sailed(voyage: Voyage, track: Floats, arena: Arena, method: str) -> Route:

@@ -23,6 +23,7 @@ from routekit.voyage.voyage import Voyage
 # Offers, in units of the round's step. The first keeps the waypoint where it is. At a corner the
 # last four slide it back along the leg that arrives, or on along the leg that leaves.
 _ABEAM = np.array([0, -1, 1, -2, 2, -3.5, 3.5, -6, 6], float)
+_WIDE = np.array([0, *(side * k for k in range(1, 25) for side in (-1, 1))], float)
 _SLIDES = np.array([-1.5, -6, 1.5, 6])
 _CORNER = math.radians(8)
 
@@ -56,8 +57,11 @@ def refinements(
     for stage, (legs, samples, step, last_step) in enumerate(_STAGES):
         report("refining", stage / len(_STAGES))
         refiner.resample(legs, thin=stage == 0)
+        if voyage.vessel.directional and stage in (1, 2):
+            # A tack pays only past a jump in speed, which small moves cannot cross.
+            refiner.improve(0.07, _WIDE, samples, careful)
         for _ in range(_MOST_ROUNDS):
-            gain = refiner.improve(step, _CAREFUL_SAMPLES if careful else samples, careful)
+            gain = refiner.improve(step, _ABEAM, _CAREFUL_SAMPLES if careful else samples, careful)
             if gain < max(_WORTHWHILE, 0.05 * step**2):
                 step /= 3
             if step < last_step:
@@ -113,9 +117,9 @@ class _Refiner:
         self.track, self._hours = track[keep], self._hours[keep]
         return bool(spare.any())
 
-    def improve(self, step: float, samples: int, careful: bool) -> float:
+    def improve(self, step: float, spread: Floats, samples: int, careful: bool) -> float:
         """One round. Returns the share of the cost that it saved."""
-        offers = self._offers(step)
+        offers = self._offers(step, spread)
         tails, heads = offers[:-1, :, None], offers[1:, None, :]
         east, north = self._surface.offsets_nmi(tails, heads)
         sea = self._sea_along(offers, samples, careful)
@@ -140,19 +144,19 @@ class _Refiner:
         self.track, self._hours = track, hours
         return gain
 
-    def _offers(self, step: float) -> Floats:
+    def _offers(self, step: float, spread: Floats) -> Floats:
         """The (waypoints, offers, 2) candidate positions."""
         ahead, length = self._legs()
         arriving, leaving = ahead[:-1], ahead[1:]
         course = np.arctan2(*(arriving + leaving).T)
         abeam = np.column_stack([np.cos(course), -np.sin(course)])
         unit = step * np.sqrt(length[:-1] * length[1:])[:, None]
-        moves = (unit * _ABEAM)[..., None] * abeam[:, None]
+        moves = (unit * spread)[..., None] * abeam[:, None]
         slides = np.clip(unit * _SLIDES, -0.45 * length[:-1, None], 0.45 * length[1:, None])
         along = np.where((_SLIDES < 0)[:, None], arriving[:, None], leaving[:, None])
         corner = self._turns() > _CORNER
         moves[corner, -len(_SLIDES) :] = (slides[..., None] * along)[corner]
-        offers = np.repeat(self.track[:, None], len(_ABEAM), axis=1)
+        offers = np.repeat(self.track[:, None], len(spread), axis=1)
         offers[1:-1] += moves / np.column_stack(self._surface.scale(self.track[1:-1, 1]))[:, None]
         return offers
 

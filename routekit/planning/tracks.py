@@ -79,7 +79,7 @@ def _improved(
     if not refine:
         return sailable
     times = []
-    for track in (solution.track, *solution.rivals):
+    for track in solution.seeds or [solution.track]:
         stages = refinements(
             judge.voyage, track, arena.obstacles, arena.region, caution=caution, careful=careful
         )

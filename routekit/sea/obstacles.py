@@ -52,6 +52,13 @@ class Obstacles:
             blocked[rest] = barrier.crosses(tails[rest], heads[rest], clearance)
         return blocked
 
+    def outline_within(self, low: Floats, high: Floats) -> Bools:
+        """False for boxes, given by (n, 2) corners, through which no outline can pass."""
+        near = np.zeros(len(low), bool)
+        for barrier in self.layers.values():
+            near |= barrier.outline_within(low, high)
+        return near
+
     def is_clear(self, track: Floats, clearance: float = 0.0) -> bool:
         return not self.crosses(track[:-1], track[1:], clearance).any()
 

@@ -41,8 +41,8 @@ class Solution:
     hours: Floats
     """The solver's own time at each point of the track."""
     reach: Reach | None = None
-    rivals: tuple[Floats, ...] = ()
-    """Other ways round that nearly tie with the track."""
+    seeds: tuple[Floats, ...] = ()
+    """Tracks to refine in its place: one for each way round that nearly ties for the best."""
     notes: tuple[str, ...] = ()
     """Warnings for the route, not yet issued."""
     statistics: dict[str, Any] = field(default_factory=dict)

@@ -39,5 +39,7 @@ from .graph.convert import graph_frames as graph_frames
 from .planning.plan import plan as plan
 from .io.graphs import load_graph as load_graph
 from .io.graphs import save_graph as save_graph
+from .planning.reachability import Reachability as Reachability
+from .planning.reachability import propagate as propagate
 
 __version__: str

@@ -52,7 +52,7 @@ class Dijkstra:
         self._wanted[:] = False
         self._wanted[[vertex for vertex in destinations if not self.reached(vertex)]] = True
         self._tally[WANTED] = np.count_nonzero(self._wanted) if len(destinations) else -1
-        last_h = -math.inf
+        last_h, until_h = -math.inf, min(until_h, self._weights.horizon_h)
         while self._tally[QUEUED] and self._tally[WANTED] and self._keys[0] < until_h:
             interval = self._weights.interval(int(self._heap[0]), float(self._keys[0]))
             self.time_steps += interval.last_h != last_h

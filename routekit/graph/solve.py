@@ -49,7 +49,7 @@ class GraphRun:
         self._labels = labels = Dijkstra(star, start, self._weights)
         labels.run([end])
         if not labels.reached(end):
-            raise self._weights.hindrances.no_route()
+            raise self._weights.hindrances.no_route(star.points[end])
         if labels.hours[end] > voyage.sea.end_h:
             raise voyage.sea.ended()
         self._path = labels.path(end)

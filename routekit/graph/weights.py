@@ -11,8 +11,8 @@ from routekit.arrays import Floats, Ints
 from routekit.errors import InputError
 from routekit.graph.star import ForwardStar
 from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, HEIGHT, PERIOD, STATE_ROWS
+from routekit.sea.state import FOREVER_H
 from routekit.vessel.table import speed_at_heights, speed_table
-from routekit.vessel.vessel import HIGHEST_SEA_M
 from routekit.voyage.hindrances import Hindrances
 from routekit.voyage.voyage import Voyage
 
@@ -37,6 +37,9 @@ class Interval:
 
 
 class Weights(Protocol):
+    horizon_h: float
+    """A vertex reached only after this counts as not reached."""
+
     def interval(self, vertex: int, hours: float) -> Interval:
         """The weights in force when the next vertex to be settled is reached."""
 
@@ -46,6 +49,8 @@ class Weights(Protocol):
 
 class SeaWeights:
     """Weights from a voyage's fields, sampled at the vertices one time level at a time."""
+
+    horizon_h = FOREVER_H - 1
 
     def __init__(
         self,
@@ -63,8 +68,7 @@ class SeaWeights:
         self._by_height = not voyage.vessel.directional and voyage.currents is None
         calm_h = voyage.direct_nmi / voyage.vessel.top_speed_kn
         # An arc that is closed at either level is closed between them, so keep those close.
-        closes = voyage.vessel.highest_sea_m < HIGHEST_SEA_M or voyage.vessel.stability
-        finest = max(calm_h / 50, 0.05 if closes else 1.0)
+        finest = max(calm_h / 50, 0.05 if voyage.vessel.has_limits else 1.0)
         self._max_step_h = finest if interpolate else math.inf
         self._current = Interval(last_h=-math.inf)
         self.hindrances = Hindrances(voyage)
@@ -100,11 +104,13 @@ class SeaWeights:
         current_kn = np.hypot(state[CURRENT_EAST], state[CURRENT_NORTH])
         if current_kn.any():
             speed_kn = self._voyage.vessel.speed_kn(state[HEIGHT], 90.0, state[PERIOD])
-            self.hindrances.outrun |= bool((current_kn > speed_kn).any())
+            self.hindrances.outrun |= bool((current_kn >= speed_kn).any())
 
 
 class SteadyWeights:
     """Weights from one sea state that never changes."""
+
+    horizon_h = math.inf
 
     def __init__(self, table: Floats, state: Floats) -> None:
         self._interval = Interval(table=table, early=state, late=state)
@@ -118,6 +124,8 @@ class SteadyWeights:
 
 class CallbackWeights:
     """Weights from a user's function, asked for one vertex at a time."""
+
+    horizon_h = math.inf
 
     def __init__(self, star: ForwardStar, weight: Weight) -> None:
         self._star, self._weight = star, weight

@@ -1,97 +1,124 @@
-"""From a solver's answer to the best track that can really be sailed."""
+"""From a solver's answer to the best route that can really be sailed."""
 
+import contextlib
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from routekit.arrays import Floats
 from routekit.errors import CoverageError, NoRouteError, RoutekitError
+from routekit.graph.prune import DEFAULT_STEPS
 from routekit.planning.arena import Arena
 from routekit.planning.refine import refinements
-from routekit.vessel.vessel import HIGHEST_SEA_M
+from routekit.planning.schedule import by_steering, by_waiting
 from routekit.voyage.log import log_track
 from routekit.voyage.reach import Solution
+from routekit.voyage.route import Route
+from routekit.voyage.sailing import contacts_of, sailed
 from routekit.voyage.voyage import Voyage
 
 Solver: TypeAlias = Callable[[int], Solution]
 """Solves a voyage with a given caution (see `speed_table`)."""
 
+UNSAILABLE = (NoRouteError, CoverageError)
+
+_ON_SCHEDULE = 1.02
 _CAUTIONS = (2, 6, 20)
+_REPAIRED = "The solver's track cut through a closed sea, and was moved off the mesh to clear it."
 
 
-def best_track(
-    voyage: Voyage, solver: Solver, arena: Arena, *, refine: bool, repair: bool = True
-) -> tuple[Floats, Solution]:
+def best_route(voyage: Voyage, solver: Solver, arena: Arena, *, refine: bool) -> Route:
     """Solve, refine, and let the judge choose.
 
     A solver samples the sea at its nodes, so its track may cut through a closed sea between them.
-    Then it is run again with a wider berth, and its track repaired if that is allowed.
+    Then it is run again with a wider berth, and its track repaired unless it is on a user's graph.
     """
-    vessel = voyage.vessel
-    closes = vessel.stability or vessel.highest_sea_m < HIGHEST_SEA_M
-    first = solver(int(closes))
-    judge = _Judge(voyage)
-    if _improved(judge, first, arena, refine=refine, caution=int(closes), careful=False):
-        return judge.best_track, first
-    solution = first
-    for caution in _CAUTIONS:
-        try:
-            solution = solver(caution) if closes else first
-        except (NoRouteError, CoverageError):
-            pass
-        if not refine and judge.time(solution.track) < np.inf:
+    limited, judge = voyage.vessel.has_limits, _Judge(voyage, arena)
+    solution = solver(int(limited))
+    done = judge.try_as_it_is(solution)
+    if refine:
+        done = judge.try_refined(solution, int(limited), careful=False) or bool(judge.scheduled)
+    for caution in () if done else _CAUTIONS:
+        with contextlib.suppress(*UNSAILABLE):
+            solution = solver(caution) if limited else solution
+        if limited and judge.try_as_it_is(solution) and not refine:
             break
-        if repair and _improved(judge, solution, arena, refine=True, caution=caution, careful=True):
-            note = "The solver's track cut through a closed sea, and was moved off the mesh to clear it."
-            solution = dataclasses.replace(solution, notes=solution.notes + (note,) * (not refine))
+        if (refine or arena.given is None) and judge.try_refined(solution, caution, careful=True):
+            solution = dataclasses.replace(solution, notes=solution.notes + (_REPAIRED,) * (not refine))
             break
-    if judge.best_h == np.inf:
-        raise judge.failures[0]
-    return judge.best_track, solution
+    return judge.route(solution)
+
+
+def sailed_in(arena: Arena, voyage: Voyage, track: Floats) -> Route:
+    # A user's graph, or the paper's pruning steps, may leave arcs that touch something.
+    trusted = set(DEFAULT_STEPS) <= set(arena.settings.prune) and arena.given is None
+    find_contacts = None if trusted else partial(contacts_of, approaches=arena.approaches)
+    route = sailed(voyage, track, None, find_contacts)
+    return dataclasses.replace(route, solver_obstacles=arena.obstacles)
 
 
 class _Judge:
     """Sails tracks and remembers the quickest."""
 
-    def __init__(self, voyage: Voyage) -> None:
-        self.voyage = voyage
-        self.best_h, self.best_track = np.inf, np.empty((0, 2))
-        self.failures: list[RoutekitError] = []
+    def __init__(self, voyage: Voyage, arena: Arena) -> None:
+        self._voyage, self._arena = voyage, arena
+        self._best_h, self._track = np.inf, np.empty((0, 2))
+        self._failures: list[RoutekitError] = []
+        self.scheduled: Route | None = None
+        """The quickest route, if it waits or steers to keep a solver's times."""
 
-    def time(self, track: Floats) -> float:
+    def _try(self, track: Floats) -> bool:
         try:
-            hours = log_track(self.voyage, track).duration_h
-        except (NoRouteError, CoverageError) as failure:
-            self.failures.append(failure)
-            return np.inf
-        if hours < self.best_h:
-            self.best_h, self.best_track = hours, track
-        return hours
+            hours = log_track(self._voyage, track).duration_h
+        except UNSAILABLE as failure:
+            self._failures.append(failure)
+            return False
+        if hours < self._best_h:
+            self._best_h, self._track, self.scheduled = hours, track, None
+        return True
 
-
-def _improved(
-    judge: _Judge, solution: Solution, arena: Arena, *, refine: bool, caution: int, careful: bool
-) -> bool:
-    """Offer the judge a solution's tracks; say whether the last word on any could be sailed."""
-    sailable = judge.time(solution.track) < np.inf
-    if not refine:
+    def try_as_it_is(self, solution: Solution) -> bool:
+        voyage, sailable = self._voyage, self._try(solution.track)
+        if not solution.has_schedule or self._best_h < _ON_SCHEDULE * solution.duration_h:
+            return sailable
+        ways = [partial(by_waiting, voyage, solution)] * (voyage.vessel.has_limits and not sailable)
+        ways += [partial(by_steering, voyage, solution, self._arena.obstacles)] * solution.outrun
+        for way in ways:
+            with contextlib.suppress(*UNSAILABLE):
+                if (route := way()).duration_h < self._best_h:
+                    self._best_h, self.scheduled, sailable = route.duration_h, route, True
         return sailable
-    times = []
-    for track in solution.seeds or [solution.track]:
-        stages = refinements(
-            judge.voyage, track, arena.obstacles, arena.region, caution=caution, careful=careful
+
+    def try_refined(self, solution: Solution, caution: int, *, careful: bool) -> bool:
+        """Say whether any seed's finest form could be sailed."""
+        voyage, arena, sailable = self._voyage, self._arena, False
+        for seed in solution.seeds or [solution.track]:
+            *coarser, finest = refinements(
+                voyage, seed, arena.obstacles, arena.region, caution=caution, careful=careful
+            )
+            sailable |= self._try(_without_straight_runs(finest))
+            # Where speed jumps with heading, a finer stage is not always a quicker one.
+            for track in coarser[1:] if voyage.vessel.directional else ():
+                self._try(track)
+        return sailable
+
+    def route(self, solution: Solution) -> Route:
+        if self._best_h == np.inf:
+            raise self._failures[0]
+        route = self.scheduled or sailed_in(self._arena, self._voyage, self._track)
+        return dataclasses.replace(
+            route,
+            solver_obstacles=self._arena.obstacles,
+            method=self._arena.settings.method,
+            solver_duration_h=solution.duration_h,
+            solution=solution,
+            reaches=((0.0, np.inf, solution.reach),) if solution.reach else (),
+            warnings=solution.notes + route.warnings,
+            statistics=solution.statistics,
         )
-        times.append(_last_stage_h(judge, stages))
-    return min(times) < np.inf
-
-
-def _last_stage_h(judge: _Judge, stages: Iterator[Floats]) -> float:
-    # Where speed jumps with heading a finer stage is not always a quicker one.
-    tracks = list(stages)
-    judged = tracks if judge.voyage.vessel.directional else tracks[-1:]
-    return [judge.time(_without_straight_runs(track)) for track in judged][-1]
 
 
 def _without_straight_runs(track: Floats) -> Floats:

@@ -92,10 +92,8 @@ class Sea:
         return float(first), float(min(first + step, last))
 
     def _sampling(self, function: Field) -> tuple[float, float]:
-        """One time level of a function, and the step between levels."""
-        if not hasattr(function, "step_h"):
-            return 0.0, self._step_h
-        step = positive(f"step_h of {field_name(function)}", function.step_h)
+        """One time level of a function, the same whatever the departure, and the step."""
+        step = positive(f"step_h of {field_name(function)}", getattr(function, "step_h", self._step_h))
         return -(float((self._origin - np.datetime64(0, "ns")) / _HOUR) % step), step
 
     def ended(self) -> CoverageError:

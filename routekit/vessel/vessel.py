@@ -152,6 +152,11 @@ class Vessel:
         """The wave height above which the vessel does not sail."""
         return min(self.max_wave_height_m or math.inf, self.model.highest_sea_m, HIGHEST_SEA_M)
 
+    @property
+    def has_limits(self) -> bool:
+        """Whether a sea that it could sail is ever closed to it."""
+        return self.stability or self.highest_sea_m < HIGHEST_SEA_M
+
     @cached_property
     def top_speed_kn(self) -> float:
         """The fastest it sails in any sea."""

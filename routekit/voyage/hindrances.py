@@ -34,7 +34,7 @@ class Hindrances:
             "extend the table to allow them."
         ]
 
-    def no_route(self) -> RoutekitError:
+    def no_route(self, end: Floats) -> RoutekitError:
         """The error for a destination that the chart allows but the sea does not."""
         vessel, causes = self._voyage.vessel, []
         if self.highest_m > vessel.highest_sea_m:
@@ -47,7 +47,7 @@ class Hindrances:
         if vessel.stability:
             causes.append("the stability checks close some headings")
         if self.outrun:
-            causes.append("the current is faster than it in places")
+            causes.append("the current outruns it in places")
         gaps = f"{' and '.join(sorted(self._gaps))} has no data in part of the region"
         if self._gaps and not causes:
             return CoverageError(
@@ -56,7 +56,7 @@ class Hindrances:
             )
         causes += [gaps] * bool(self._gaps)
         return NoRouteError(
-            f"The vessel cannot reach {self._voyage.surface.describe(self._voyage.end)} from this "
+            f"The vessel cannot reach {self._voyage.surface.describe(end)} from this "
             f"departure: {'; '.join(causes) or 'the sea closes every way there'}. Try another "
             "departure (routekit departures lists them), vessel or limit."
         )

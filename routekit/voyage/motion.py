@@ -50,16 +50,16 @@ def ground_speed(
 
     The sea is column `point` of two sea states, a `share` of the way from `early` to `late`.
     """
-    height = _blend(early, late, HEIGHT, point, share)
-    period = _blend(early, late, PERIOD, point, share)
-    flow_east = _blend(early, late, CURRENT_EAST, point, share)
-    flow_north = _blend(early, late, CURRENT_NORTH, point, share)
+    height = blend(early, late, HEIGHT, point, share)
+    period = blend(early, late, PERIOD, point, share)
+    flow_east = blend(early, late, CURRENT_EAST, point, share)
+    flow_north = blend(early, late, CURRENT_NORTH, point, share)
     across = flow_east * north - flow_north * east
     waves_off_course, angle, speed = 0.0, 0.0, 0.0
     directional = table.shape[1] > 1
     if directional:
-        from_east = _blend(early, late, FROM_EAST, point, share)
-        from_north = _blend(early, late, FROM_NORTH, point, share)
+        from_east = blend(early, late, FROM_EAST, point, share)
+        from_north = blend(early, late, FROM_NORTH, point, share)
         abeam, ahead = from_east * north - from_north * east, from_east * east + from_north * north
         waves_off_course = angle = math.atan2(abeam, ahead)
     for _ in range(_STEERING_ROUNDS):
@@ -73,5 +73,5 @@ def ground_speed(
 
 
 @point_kernel
-def _blend(early: Floats, late: Floats, row: int, point: int, share: float) -> float:
+def blend(early: Floats, late: Floats, row: int, point: int, share: float) -> float:
     return early[row, point] + share * (late[row, point] - early[row, point])  # type: ignore[no-any-return]

@@ -43,6 +43,10 @@ class Solution:
     reach: Reach | None = None
     seeds: tuple[Floats, ...] = ()
     """Tracks to refine in its place: one for each way round that nearly ties for the best."""
+    has_schedule: bool = False
+    """Whether its times may include waiting, or stemming a current."""
+    outrun: bool = False
+    """Whether a current was faster than the vessel somewhere."""
     notes: tuple[str, ...] = ()
     """Warnings for the route, not yet issued."""
     statistics: dict[str, Any] = field(default_factory=dict)

@@ -2,14 +2,14 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
 from routekit.arrays import Bools, Floats
-from routekit.clock import iso
+from routekit.clock import hours_between, iso
 from routekit.errors import InputError, positive, warn
 from routekit.geo.bounds import Bounds
 from routekit.geo.lines import subdivide, unwrapped, without_repeats
@@ -57,20 +57,30 @@ def sail(voyage: Voyage, track: Any, *, stops_h: Sequence[float] | Floats | None
         stops_h = track.waypoints["stop_h"].to_numpy()
     voyage = voyage.replace(start=points[0], end=points[-1], via=())
     voyage.check_coverage()
+    return with_warnings(sailed(voyage, points, stops_h, contacts_of))
+
+
+def sailed(
+    voyage: Voyage,
+    track: Floats,
+    stops_h: Sequence[float] | Floats | None,
+    find_contacts: Callable[[Voyage, Floats], Contacts] | None,
+) -> Route:
+    """A track's route, before its warnings. Without `find_contacts` it is known to be clear."""
     stages, hours = [], 0.0
-    for part, stop_h in _stages(points, stops_h):
+    for part, stop_h in _stages(track, stops_h):
         stage = voyage.replace(depart=voyage.time(hours + stop_h))
-        contacts = contacts_of(stage, part)
+        contacts = () if find_contacts is None else find_contacts(stage, part)
         steps = Steps.along(part, voyage.surface)
         log = log_steps(stage, steps, ashore=_ashore(steps, contacts), complete=True)
         stages.append(Route(voyage=stage, track=part, log=log, touched=contacts))
         hours += stop_h + log.duration_h
-    return with_warnings(joined(voyage, stages))
+    return joined(voyage, stages)
 
 
 def joined(voyage: Voyage, stages: Sequence[Route]) -> Route:
     """Routes sailed one after another, each from the end of the last, as one."""
-    starts_h = [(stage.depart - voyage.depart).total_seconds() / 3600 for stage in stages]
+    starts_h = [hours_between(voyage.depart, stage.depart) for stage in stages]
     tracks = [stages[0].track]
     for stage in stages[1:]:
         tracks.append(stage.track[1:] + np.round(tracks[-1][-1] - stage.track[0]))

@@ -30,7 +30,7 @@ from routekit.vessel.vessel import FERRY, Vessel
 
 SWAP_HINT = " Read as LAT,LON it would work: positions are LON,LAT, so swap the two numbers."
 
-_LEVELS_PER_VOYAGE = 100
+_LEVELS_PER_VOYAGE = 64
 
 
 class Via(NamedTuple):
@@ -128,7 +128,7 @@ class Voyage:
             depart=self.depart,
             surface=self.surface,
             wave_rows=self.wave_rows,
-            step_h=min(max(calm_h / _LEVELS_PER_VOYAGE, 0.01), 0.5),
+            step_h=2.0 ** round(math.log2(min(max(calm_h / _LEVELS_PER_VOYAGE, 0.01), 0.5))),
         )
 
     def time(self, hours: float) -> datetime:

@@ -1,0 +1,73 @@
+"""The level-set equation at one node: upwind differences, and the Hamiltonian of Eq. 2."""
+
+import math
+
+from routekit.arrays import Floats
+from routekit.compiled import point_kernel
+from routekit.vessel.table import LONGEST_PERIOD_S, water_speed
+from routekit.vessel.vessel import HIGHEST_SEA_M
+
+
+@point_kernel
+def one_sided(
+    phi: Floats, node: int, stride: int, links: int, back: int, on: int, cell: float
+) -> tuple[float, float]:
+    """The backward and forward derivatives along one axis, by third-order WENO.
+
+    Next to a cut link the order drops, and across one the derivative is zero: nothing comes from
+    that side.
+    """
+    behind = phi[node] - phi[node - stride] if links & back else 0.0
+    ahead = phi[node + stride] - phi[node] if links & on else 0.0
+    far_behind = phi[node - stride] - phi[node - 2 * stride] if links & (back << 4) else behind
+    far_ahead = phi[node + 2 * stride] - phi[node + stride] if links & (on << 4) else ahead
+    bend = ahead - behind if links & back and links & on else 0.0
+    backward = behind + 0.5 * _smoother(bend, behind - far_behind, cell) if links & back else 0.0
+    forward = ahead - 0.5 * _smoother(bend, far_ahead - ahead, cell) if links & on else 0.0
+    return backward / cell, forward / cell
+
+
+@point_kernel
+def _smoother(central: float, upwind: float, cell: float) -> float:
+    """Two second differences, mixed two to one where smooth, and otherwise the smaller."""
+    floor = 1e-3 * cell * cell
+    central_weight, upwind_weight = 2.0 * (floor + upwind * upwind) ** 2, (floor + central * central) ** 2
+    return (central_weight * central + upwind_weight * upwind) / (central_weight + upwind_weight)
+
+
+@point_kernel
+def godunov(backward: float, forward: float) -> float:
+    """The derivative on the side that a growing front comes from; zero at a minimum."""
+    if backward > -forward:
+        return backward if backward > 0.0 else 0.0
+    return forward if forward < 0.0 else 0.0
+
+
+@point_kernel
+def carried(velocity: float, backward: float, forward: float) -> float:
+    return velocity * (backward if velocity > 0.0 else forward)
+
+
+@point_kernel
+def best_velocity(
+    table: Floats,
+    headings: Floats,
+    height: float,
+    waves_from: float,
+    period: float,
+    east: float,
+    north: float,
+) -> tuple[float, float]:
+    """The velocity through water that best advances a front with normal (east, north)."""
+    if not (0.0 <= height < HIGHEST_SEA_M and waves_from == waves_from and period >= 0.0):
+        return math.nan, math.nan
+    normal = math.atan2(east, north) - waves_from
+    normal -= 2 * math.pi * math.floor(normal / (2 * math.pi) + 0.5)
+    rows, normals, periods = headings.shape
+    # The row above is the cautious one where higher seas close headings.
+    row = math.ceil(height * ((rows - 1) / HIGHEST_SEA_M))
+    column = min(int(math.fabs(normal) * (normals / math.pi)), normals - 1)
+    off_waves = headings[row, column, min(int(period * (periods / LONGEST_PERIOD_S)), periods - 1)]
+    speed = water_speed(table, height, math.fabs(off_waves) * (180.0 / math.pi), period)
+    heading = waves_from + (off_waves if normal > 0.0 else -off_waves)
+    return speed * math.sin(heading), speed * math.cos(heading)

@@ -1,0 +1,49 @@
+"""A voyage through via points: its stages solved in turn, then joined."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+from routekit.clock import hours_between
+from routekit.planning.tracks import UNSAILABLE
+from routekit.voyage.route import Route
+from routekit.voyage.sailing import joined, sailed
+from routekit.voyage.voyage import Via, Voyage
+
+
+def through_vias(voyage: Voyage, plan_stage: Callable[[Voyage], Route]) -> Route:
+    """Each stage starts where and when the last one ended, after any stop."""
+    stages: list[Route] = []
+    stage = voyage.replace(via=())
+    for position, stop_h in (*voyage.via, Via(voyage.end)):
+        route = plan_stage(stage.replace(end=position))
+        stages.append(route)
+        stage = stage.replace(start=route.track[-1], depart=stage.time(route.duration_h + stop_h))
+    starts_h = [hours_between(voyage.depart, route.depart) for route in stages]
+    stops_h = sum(via.stop_h for via in voyage.via)
+    return dataclasses.replace(
+        joined(voyage, stages),
+        solver_duration_h=stops_h + sum(route.solver_duration_h or 0.0 for route in stages),
+        least_distance=_least_distance(voyage, stages),
+        reaches=tuple(
+            (start_h, start_h + route.duration_h, reach)
+            for start_h, route in zip(starts_h, stages, strict=True)
+            for _, _, reach in route.reaches
+        ),
+        settings=stages[0].settings,
+        statistics={"stages": [route.statistics for route in stages]},
+    )
+
+
+def _least_distance(voyage: Voyage, stages: Sequence[Route]) -> Route | None:
+    """The least-distance stages again, each from when the one before it would arrive."""
+    parts, depart = [], voyage.depart
+    for stage, via in zip(stages, (*voyage.via, Via(voyage.end)), strict=True):
+        if stage.least_distance is None and stage.length_nmi > 0:
+            return None
+        later = stage.voyage.replace(depart=depart)
+        try:
+            parts.append(sailed(later, (stage.least_distance or stage).track, None, None))
+        except UNSAILABLE:
+            return None
+        depart = later.time(parts[-1].duration_h + via.stop_h)
+    return dataclasses.replace(joined(voyage, parts), method="least-distance")

@@ -1,8 +1,10 @@
 """The exceptions and the warning that routekit raises, and checks on plain settings."""
 
+import difflib
 import math
 import numbers
 import warnings
+from collections.abc import Collection
 
 
 class RoutekitError(Exception):
@@ -44,3 +46,9 @@ def positive(name: str, value: object, *, or_zero: bool = False) -> float:
     wanted = "zero or more" if or_zero else "above zero"
     shown = repr(value) if isinstance(value, str) else value
     raise InputError(f"{name} is {shown}; give a finite number, {wanted}.")
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The remedy for a word that is not known."""
+    close = difflib.get_close_matches(word, known, n=1, cutoff=0.6)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(sorted(known))}."

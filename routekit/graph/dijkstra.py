@@ -48,7 +48,7 @@ class Dijkstra:
         until_h: float = math.inf,
         visitor: Visitor | None = None,
     ) -> None:
-        """Go on until the destinations, if any, are settled, or the time or the vertices run out."""
+        """Go on until any destinations are settled, or the time or the vertices run out."""
         self._wanted[:] = False
         self._wanted[[vertex for vertex in destinations if not self.reached(vertex)]] = True
         self._tally[WANTED] = np.count_nonzero(self._wanted) if len(destinations) else -1
@@ -66,17 +66,20 @@ class Dijkstra:
 
     def _settle(self, now: Interval, until_h: float) -> None:
         star = self.star
+        half_turn = math.inf if star.surface.plane else 180.0
         settle(
-            *(star.first_arc, star.heads, star.places, math.inf if star.surface.plane else 180.0),
-            *(now.table, now.early, now.late, now.speeds, now.given),
-            *(now.first_h, now.last_h, now.interpolate, now.lead, until_h, now.budget),
-            *(self.hours, self.parent, self.overtaken, self._wanted),
-            *(self._heap, self._keys, self._slot, self._order, self._tally),
-        )
+            star.first_arc, star.heads, star.places, half_turn,
+            now.table, now.early, now.late, now.speeds, now.given,
+            now.first_h, now.last_h, now.interpolate, now.lead, until_h, now.budget,
+            self.hours, self.parent, self.overtaken, self._wanted,
+            self._heap, self._keys, self._slot, self._order, self._tally,
+        )  # fmt: skip
 
     def _stopped_by(self, visitor: Visitor, fresh: Ints) -> bool:
         """Show the visitor what the kernel has just settled, and take back what it refuses."""
-        seen = zip(fresh.tolist(), self.hours[fresh].tolist(), self.parent[fresh].tolist(), strict=True)
+        seen = zip(
+            fresh.tolist(), self.hours[fresh].tolist(), self.parent[fresh].tolist(), strict=True
+        )
         for index, (vertex, hours, parent) in enumerate(seen, 1):
             if visitor(vertex, hours, parent):
                 self._slot[fresh[index:]] = UNSEEN

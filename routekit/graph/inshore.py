@@ -22,7 +22,9 @@ _FINE_ORDER = 4
 def inshore_edges(mesh: Mesh, order: int, band: Floats, obstacles: Obstacles) -> Edges | None:
     """The unpruned edges among the mesh points round `band`; None if it is all open water."""
     origin = np.array([mesh.columns.start, mesh.rows.start])
-    column, row = np.clip(np.round(band / mesh.spacing) - origin, 0, np.array(mesh.shape[::-1]) - 1).T
+    column, row = np.clip(
+        np.round(band / mesh.spacing) - origin, 0, np.array(mesh.shape[::-1]) - 1
+    ).T
     chosen = np.zeros(mesh.shape, bool)
     chosen[row.astype(int), column.astype(int)] = True
     chosen = _dilated(_dilated(chosen))

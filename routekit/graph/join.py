@@ -44,7 +44,7 @@ def joined(
 def _in_sight(star: ForwardStar, known: Floats, point: Floats, obstacles_in: ObstaclesIn) -> Ints:
     if star.spacing:
         reach = max(star.order or 1, 1.5) * star.spacing * (1 + 1e-9)
-        close = np.flatnonzero(np.abs(known[:, 1] - point[1]) <= reach)
+        close: Ints = np.flatnonzero(np.abs(known[:, 1] - point[1]) <= reach)
         close = close[np.abs(known[close, 0] - point[0]) <= reach]
     else:
         linked = np.union1d(np.flatnonzero(np.diff(star.first_arc)), star.heads)

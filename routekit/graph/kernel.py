@@ -83,7 +83,9 @@ def settle(
                         speed = ground_speed(
                             table, early, late, point, level, east / length, north / length
                         )
-                        before, after = (before, after + speed) if level else (before + speed, after)
+                        before, after = (
+                            (before, after + speed) if level else (before + speed, after)
+                        )
                     before, after = 2 * length / before, 2 * length / after
             # A closed arc has a weight of NaN, which fails this comparison.
             later = share + lead * before / span if lead else share

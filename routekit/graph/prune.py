@@ -83,7 +83,9 @@ class Pruning:
             raise InputError("One of graph and chart is on a plane and one is not; match them.")
         report("pruning the graph")
         obstacles = self.obstacles or self.chart.obstacles(
-            Bounds.around(edges.points).padded(min(reach, 5.0)), draught_m, margin="offshore" in steps
+            Bounds.around(edges.points).padded(min(reach, 5.0)),
+            draught_m,
+            margin="offshore" in steps,
         )
         gone, dry = np.zeros(len(edges.tails), bool), np.zeros(len(edges.points), bool)
         for step in steps:

@@ -112,9 +112,13 @@ class _Places:
             raise InputError("A weight function knows only vertices; give a source vertex.")
         self._joined: dict[Position, int] = {}
         if voyage is not None and joins:
-            self._join(voyage, source is None, [voyage.end] if destinations is None else destinations)
+            self._join(
+                voyage, source is None, [voyage.end] if destinations is None else destinations
+            )
         self.source = self.vertex(voyage.start if source is None and voyage else source)
-        self.destinations = [self.vertex(place) for place in (() if destinations is None else destinations)]
+        self.destinations = [
+            self.vertex(place) for place in (() if destinations is None else destinations)
+        ]
 
     def _join(self, voyage: Voyage, with_start: bool, destinations: Sequence[Place]) -> None:
         if voyage.surface != self.star.surface:

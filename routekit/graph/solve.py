@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from igraph import Graph
 
-from routekit.arrays import Floats, Ints
+from routekit.arrays import Floats
 from routekit.errors import CoverageError
 from routekit.geo.bounds import Bounds
 from routekit.geo.mesh import Mesh
@@ -13,7 +12,7 @@ from routekit.graph.dijkstra import Dijkstra
 from routekit.graph.star import ForwardStar
 from routekit.graph.ties import Ties
 from routekit.graph.weights import SeaWeights, SteadyWeights
-from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, FROM_EAST, FROM_NORTH, STATE_ROWS
+from routekit.sea.fields import STATE_ROWS
 from routekit.voyage.reach import Reach, Solution
 from routekit.voyage.voyage import Voyage
 
@@ -21,7 +20,6 @@ OUTRUN_NOTE = (
     "In places the current is faster than the vessel, where a graph search may miss the best "
     "route. The level set is exact there: --method level-set."
 )
-
 
 
 def shortest_track(star: ForwardStar, start: int, end: int) -> Floats | None:
@@ -47,7 +45,10 @@ class GraphRun:
     ) -> None:
         self._weights = SeaWeights(star, voyage, keep_sea=ties, **weighing)
         self._labels = labels = Dijkstra(star, start, self._weights)
-        labels.run([end])
+        try:
+            labels.run([end])
+        except CoverageError:
+            raise self._weights.hindrances.outlasted(star.points[end]) from None
         if not labels.reached(end):
             raise self._weights.hindrances.no_route(star.points[end])
         if labels.hours[end] > voyage.sea.end_h:
@@ -84,5 +85,3 @@ def reach_of(labels: Dijkstra, count: int) -> Reach | None:
     hours = np.full(mesh.shape, np.nan, np.float32)
     hours[row, column] = labels.hours[:count][known]
     return Reach(mesh, hours)
-
-

@@ -2,8 +2,8 @@
 
 A search back from the end, through the sea as the vessel would first meet it at each vertex, tells
 how much a detour through any vertex loses. The vertices that lose little form a band round the best
-path. Where a cross-section of the band falls into separate pieces, an island or a storm lies between
-them, and each piece holds its own way round.
+path. Where a cross-section of the band falls into separate pieces, an island or a storm lies
+between them, and each piece holds its own way round.
 """
 
 import contextlib
@@ -43,7 +43,7 @@ class Ties:
 
     def band(self) -> Floats:
         """The positions of the vertices through which a detour loses little."""
-        return self._outward.star.points[self._band]
+        return self._outward.star.points.take(self._band, axis=0)
 
     def tracks(self) -> tuple[Floats, ...]:
         """The best track, then those of the most promising other ways round."""

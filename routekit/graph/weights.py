@@ -85,11 +85,20 @@ class SeaWeights:
         late = self._voyage.sea.level(self._x, self._y, last_h)
         speeds = np.empty((len(self._x) if self._by_height else 0, 2))
         if self._by_height:
-            known = previous.speeds[:, 1] if follows else speed_at_heights(self.table, early[HEIGHT])
+            known = (
+                previous.speeds[:, 1] if follows else speed_at_heights(self.table, early[HEIGHT])
+            )
             speeds[:, 0], speeds[:, 1] = known, speed_at_heights(self.table, late[HEIGHT])
         self.hindrances.see(early)
         self._current = Interval(
-            first_h, last_h, self.table, early, late, speeds, interpolate=self._interpolate, lead=self._lead
+            first_h,
+            last_h,
+            self.table,
+            early,
+            late,
+            speeds,
+            interpolate=self._interpolate,
+            lead=self._lead,
         )
         return self._current
 

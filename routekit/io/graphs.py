@@ -1,21 +1,24 @@
 """Saving a graph and opening it again: a NumPy archive of edges, with attributes as JSON."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from igraph import Graph
 
 from routekit.errors import InputError
+from routekit.graph.convert import from_lines
 from routekit.graph.edges import Edges
 from routekit.io.files import ZIP, PathLike, existing, kind_of, reading
 from routekit.io.output import replacing
+from routekit.io.vectors import chosen_layers, read_layers
 
 FORMAT, VERSION = "routekit graph", 1
 
 
 def save_graph(graph: Graph, path: PathLike) -> None:
-    """Write a graph, with all its attributes, to an ``.npz`` file that `load_graph` opens.
+    """Write a graph, with all its attributes, to an ``.npz`` file that `read_graph` opens.
 
     Attributes must be numbers, text, None, or lists, tuples and dictionaries of those; tuples come
     back as lists.
@@ -44,9 +47,17 @@ def _plain(value: Any) -> Any:
     )
 
 
-def load_graph(path: PathLike) -> Graph:
-    """Open a graph that `save_graph` wrote. No code in the file is run."""
-    foreign = InputError(f"{path} is not a routekit graph; make one with routekit graph -o FILE.npz.")
+def read_graph(path: PathLike) -> Graph:
+    """Open a graph that `write` saved as ``.npz``, or make one from a line layer of fairways."""
+    if Path(path).suffix.lower() == ".npz":
+        return _saved_graph(path)
+    return from_lines(read_layers(chosen_layers(path, None, "FILE|layername=NAME")))
+
+
+def _saved_graph(path: PathLike) -> Graph:
+    foreign = InputError(
+        f"{path} is not a routekit graph; make one with routekit graph -o FILE.npz."
+    )
     if kind_of(existing(path)) != ZIP:
         raise foreign
     with reading(path), np.load(existing(path), allow_pickle=False) as archive:

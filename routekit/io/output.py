@@ -33,7 +33,10 @@ def writable(path: PathLike, extensions: Collection[str] | None = None) -> Path:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Give a draft to write in a hidden folder; on success, move all that is there into place."""
     target = writable(path)
-    with _failing_clearly(path), tempfile.TemporaryDirectory(".draft", ".", target.parent) as folder:
+    with (
+        _failing_clearly(path),
+        tempfile.TemporaryDirectory(".draft", ".", target.parent) as folder,
+    ):
         yield Path(folder, target.name)
         for draft in sorted(Path(folder).iterdir()):
             final = target.with_name(draft.name)

@@ -2,7 +2,7 @@
 
 Going back from one snapshot to the one before, the vessel steers along the front's normal. Where
 φ has no usable gradient, at a headland or where two fronts meet, or where speed depends on heading,
-Eq. 3 holds in its general form: take the clear heading that leads furthest inside the earlier front.
+Eq. 3 holds in its general form: take the clear heading that leads furthest into the earlier front.
 """
 
 import numpy as np
@@ -68,14 +68,17 @@ class _Walker:
         """The bearing of ∇φ on the earlier front, found by iterating from the present position."""
         if self._voyage.vessel.directional or not np.isfinite(fan).all():
             return np.empty(0)
-        point, normal = fan.mean(axis=0), np.empty(0)
+        point = fan.mean(axis=0)
+        normal: Floats = np.empty(0)
         step = self._domain.mesh.spacing / 2
         for _ in range(2):
             east, west, north, south = self._read(snapshot, point + step * _CROSS)
             per_x, per_y = self._voyage.surface.scale(point[1])
             if not np.isfinite(east + west + north + south):
                 break
-            normal = bearing_deg(np.array([(east - west) / per_x]), np.array([(north - south) / per_y]))
+            normal = bearing_deg(
+                np.array([(east - west) / per_x]), np.array([(north - south) / per_y])
+            )
             point = self._astern(state, normal, span)[0]
         return normal
 
@@ -127,8 +130,8 @@ class _Walker:
                 break
         spacing = self._domain.mesh.spacing
         raise NoRouteError(
-            f"The front arrived, but the mesh of {describe_spacing(spacing)} is too coarse to trace "
-            f"the way back past {self._voyage.surface.describe(self.points[-1])}. Try --mesh "
+            f"The front arrived, but the mesh of {describe_spacing(spacing)} is too coarse to "
+            f"trace the way back past {self._voyage.surface.describe(self.points[-1])}. Try --mesh "
             f"{describe_spacing(spacing / 2)}, or --method graph."
         )
 

@@ -45,7 +45,9 @@ class Domain:
         self.cell_nmi = np.column_stack(mesh.surface.scale(mesh.y)) * mesh.spacing
         """The width and height of each row's cells."""
         self.longest_nmi = float(self.cell_nmi.max())
-        self.inshore = obstacles.outline_within(self.points - mesh.spacing, self.points + mesh.spacing)
+        self.inshore = obstacles.outline_within(
+            self.points - mesh.spacing, self.points + mesh.spacing
+        )
         self._east, self._north = self._open(0, 1), self._open(1, 0)
         self.links = self._links()
         self.coastal = np.flatnonzero(self.wet & self.inshore & (self.links & 15 != 15))
@@ -71,7 +73,12 @@ class Domain:
             # The last row and column are never linked, so rolling wraps nothing round.
             before, after = np.roll(linked, 1, axis), np.roll(linked, -1, axis)
             two_back = before & np.roll(before, 1, axis)
-            for bit, holds in ((back, before), (on, linked), (back << 4, two_back), (on << 4, linked & after)):
+            for bit, holds in (
+                (back, before),
+                (on, linked),
+                (back << 4, two_back),
+                (on << 4, linked & after),
+            ):
                 links |= holds * np.uint8(bit)
         return links.ravel()
 

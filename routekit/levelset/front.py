@@ -84,13 +84,17 @@ class Front:
         calm_h = max(self.voyage.direct_nmi, self._band_nmi) / self.voyage.vessel.top_speed_kn
         patience_h = max(10 * calm_h, 72.0 * bool(self.voyage.sea.forecasts))
         reached, progress_h, look_at = 0, self.hours, 0
-        while self._count and self.hours < min(progress_h + patience_h, _HORIZON * calm_h + patience_h):
+        while self._count and self.hours < min(
+            progress_h + patience_h, _HORIZON * calm_h + patience_h
+        ):
+            if self.hours >= self.voyage.sea.end_h - 1e-8:
+                raise self.hindrances.outlasted(point)
             before = self.history.snapshots[-1]
             self._advance()
             if probe.read(self.history.snapshots[-1])[0] <= 0:
                 return crossing_h(before, self.history.snapshots[-1], probe)
             if self.time_steps >= look_at:
-                look_at, count = self.time_steps + 30, np.count_nonzero(self._arrival >= 0)
+                look_at, count = self.time_steps + 30, int(np.count_nonzero(self._arrival >= 0))
                 reached, progress_h = count, self.hours if count > reached else progress_h
                 report("advancing the front", count / np.count_nonzero(self.domain.wet))
         raise self._unreachable(point)
@@ -120,13 +124,13 @@ class Front:
             self._erase_closed(share)
         domain = self.domain
         self._count = advance(
-            *(self._phi, self._stage, self._fresh, self._arrival),
-            *(self._active, self._count, self._spare, self._listed),
-            *(domain.links, domain.coast_index, domain.sight, domain.cell_nmi),
-            *(self.table, self._headings, self._levels[0], self._levels[1]),
-            *(self.voyage.currents is not None, share, step_h * rate),
-            *(self.hours, step_h, steps, self._band_nmi, self._narrow),
-        )
+            self._phi, self._stage, self._fresh, self._arrival,
+            self._active, self._count, self._spare, self._listed,
+            domain.links, domain.coast_index, domain.sight, domain.cell_nmi,
+            self.table, self._headings, self._levels[0], self._levels[1],
+            self.voyage.currents is not None, share, step_h * rate,
+            self.hours, step_h, steps, self._band_nmi, self._narrow,
+        )  # fmt: skip
         self.hours += steps * step_h
         self.time_steps += steps
         self._steps_left -= steps
@@ -142,10 +146,7 @@ class Front:
         levels = np.stack([self.voyage.sea.level(x, y, hours) for hours in self._interval])
         self._levels[:, :, nodes] = levels
         self.hindrances.see(levels[0])
-        heights = levels[:, HEIGHT]
-        # Speed need not be highest at either level: a sea may open in between.
-        between = np.linspace(*np.sort(heights, axis=0), 3)
-        speed = np.fmax.reduce(speed_at_heights(self._fastest, between), axis=0)
+        speed = np.fmax.reduce(speed_at_heights(self._fastest, levels[:, HEIGHT]), axis=0)
         flow_x, flow_y = np.nan_to_num(np.abs(levels[:, [CURRENT_EAST, CURRENT_NORTH]]).max(axis=0))
         self.hindrances.outrun |= bool((np.hypot(flow_x, flow_y) >= speed).any())
         dx, dy = self.domain.cell_nmi[nodes // self.domain.mesh.shape[1]].T

@@ -26,7 +26,9 @@ def best_headings(vessel: Vessel, caution: int) -> Floats:
         return np.zeros((1, 1, 1))
     heading = (np.arange(-angles, angles) + 0.5) * np.pi / angles
     count = min(_NORMALS, angles)
-    progress = np.cos(heading - (np.arange(count)[:, None] + 0.5) * np.pi / count).astype(np.float32)
+    progress = np.cos(heading - (np.arange(count)[:, None] + 0.5) * np.pi / count).astype(
+        np.float32
+    )
     rows = table[:: (heights - 1) // _HEIGHT_ROWS].astype(np.float32)
     best = np.empty((len(rows), count, periods))
     for row, speeds in enumerate(rows):

@@ -75,7 +75,9 @@ def advance(
                         arrival[node] = hours + (step + crossing) * step_h
                     phi[node] = fresh[k]
         if narrow:
-            count = _follow_band(phi, active, count, spare, listed, links, coast_index, sight, width, cap)
+            count = _follow_band(
+                phi, active, count, spare, listed, links, coast_index, sight, width, cap
+            )
     return count
 
 
@@ -124,7 +126,10 @@ def _rate(
             push = max(push, carried(u, west, east) + carried(v, south, north))
     drift = 0.0
     if flows:
-        u, v = blend(early, late, CURRENT_EAST, node, share), blend(early, late, CURRENT_NORTH, node, share)
+        u, v = (
+            blend(early, late, CURRENT_EAST, node, share),
+            blend(early, late, CURRENT_NORTH, node, share),
+        )
         drift = carried(u, west, east) + carried(v, south, north)
         # Nothing drifts in from behind a wall, so a current too strong to stem empties its lee.
         if math.fabs(u) > speed and not links & (WEST if u > 0.0 else EAST):
@@ -142,7 +147,9 @@ def _rate(
             if gain > push + drift:
                 push, slope = gain - drift, max(slope, rise / length)
     offset = RELAXATION * min(max(phi[node] / band_nmi, -1.0), 1.0)
-    normal_speed = push / slope if table.shape[1] > 1 and slope > 0.0 and push < speed * slope else speed
+    normal_speed = (
+        push / slope if table.shape[1] > 1 and slope > 0.0 and push < speed * slope else speed
+    )
     return -push - drift + normal_speed * offset * (1.0 - slope)
 
 

@@ -31,7 +31,10 @@ def one_sided(
 def _smoother(central: float, upwind: float, cell: float) -> float:
     """Two second differences, mixed two to one where smooth, and otherwise the smaller."""
     floor = 1e-3 * cell * cell
-    central_weight, upwind_weight = 2.0 * (floor + upwind * upwind) ** 2, (floor + central * central) ** 2
+    central_weight, upwind_weight = (
+        2.0 * (floor + upwind * upwind) ** 2,
+        (floor + central * central) ** 2,
+    )
     return (central_weight * central + upwind_weight * upwind) / (central_weight + upwind_weight)
 
 

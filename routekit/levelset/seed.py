@@ -27,7 +27,8 @@ def first_front(
     radius = max(smallest, min(_SHARE_OF_VOYAGE * voyage.direct_nmi, open_nmi))
     near = np.flatnonzero(domain.wet & (distance < 3 * radius + band_nmi))
     near = near[~domain.obstacles.crosses(start, domain.points[near])]
-    state = voyage.sea.level(*np.vstack([start, domain.points[near]]).T.copy(), start_h)
+    x, y = np.vstack([start, domain.points[near]]).T.copy()
+    state = voyage.sea.level(x, y, start_h)
     speed = np.nan_to_num(voyage.vessel.speed_kn(state[HEIGHT], 90.0, state[PERIOD]))
     motion, out = np.vstack([speed, state[CURRENT_EAST:]]), np.r_[0.0, distance[near]]
     # Straight lines are good only as far as the sea stays much the same.

@@ -39,7 +39,7 @@ def approaches_along(domain: Domain, track: Floats, *, same_way: bool) -> Approa
     for stretch in (points[:count], points[::-1][:count]):
         nodes, visible = domain.nodes_in_sight(stretch)
         seen.append(np.where(visible, bodies[nodes], 0))
-    shared = np.setdiff1d(np.intersect1d(*seen), [0])
+    shared = np.setdiff1d(np.intersect1d(seen[0], seen[1]), [0])
     firsts = [[int((near == body).any(axis=1).argmax()) for near in seen] for body in shared]
     if not firsts:
         return None
@@ -60,7 +60,11 @@ def solution_to(front: Front, approaches: Approaches) -> Solution:
     before, after = approaches.departure, approaches.arrival
     return Solution(
         track=np.vstack([before[:-1], track, after[1:]]),
-        hours=np.r_[hours_along(voyage, before, 0.0)[:-1], hours, gate_h + hours_along(voyage, after, gate_h)[1:]],
+        hours=np.r_[
+            hours_along(voyage, before, 0.0)[:-1],
+            hours,
+            gate_h + hours_along(voyage, after, gate_h)[1:],
+        ],
         reach=front.reach(),
         has_schedule=True,
         outrun=front.hindrances.outrun,
@@ -74,4 +78,4 @@ def hours_along(voyage: Voyage, track: Floats, from_h: float) -> Floats:
     if len(track) < 2:
         return np.zeros(1)
     log = log_track(voyage.replace(depart=voyage.time(from_h)), track)
-    return np.r_[0.0, log.end_h[np.diff(log.leg, append=-1) != 0]]
+    return np.append(0.0, log.end_h[np.diff(log.leg, append=-1) != 0])

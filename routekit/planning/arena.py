@@ -133,7 +133,9 @@ class Arena:
             return True
         surface = self.chart.surface
         per_x, per_y = surface.scale(np.abs(clear_track[:, 1]).max())
-        gap = math.atan(math.tan(math.radians(angular_resolution_deg(self.settings.order))) * per_y / per_x)
+        gap = math.atan(
+            math.tan(math.radians(angular_resolution_deg(self.settings.order))) * per_y / per_x
+        )
         allowed = 1.03 * surface.length_nmi(clear_track) / math.cos(gap / 2)
         return bool(surface.length_nmi(on_mesh) > allowed + 2 * self.mesh.spacing * per_y)
 

@@ -46,8 +46,8 @@ class LevelSetSolver:
         mesh = Mesh(box, spacing, plane=self._voyage.surface.plane)
         if min(mesh.shape) < 4:
             raise InputError(
-                f"A mesh of {describe_spacing(spacing)} has only {mesh.shape[1]} by {mesh.shape[0]} "
-                "nodes here, too few for the level set; give a finer --mesh or a larger --box."
+                f"A mesh of {describe_spacing(spacing)} has only {mesh.shape[1]} by "
+                f"{mesh.shape[0]} nodes here; give a finer --mesh or a larger --box."
             )
         return Domain(mesh, self._arena.obstacles)
 

@@ -15,7 +15,9 @@ def solve_on_graph(
 ) -> Solution:
     """Search the graph. With a `clear_track`, look closer among the near ties for seeds too."""
     interpolate = arena.settings.interpolate
-    run = network.run(voyage, ties=clear_track is not None, interpolate=interpolate, caution=caution)
+    run = network.run(
+        voyage, ties=clear_track is not None, interpolate=interpolate, caution=caution
+    )
     solution = run.solution()
     if clear_track is not None:
         ties = run.ties()

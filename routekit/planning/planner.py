@@ -14,7 +14,7 @@ from routekit.geo.bounds import Bounds
 from routekit.graph.star import ForwardStar
 from routekit.planning.arena import Arena, Network, obstacle_kinds
 from routekit.planning.on_graph import solve_for_distance, solve_on_graph
-from routekit.planning.region import Limits, longest_path_nmi
+from routekit.planning.region import Limits, longest_path_nmi, rounded_out
 from routekit.planning.settings import Settings
 from routekit.planning.survey import Survey, survey
 from routekit.planning.tracks import UNSAILABLE, Solver, best_route, sailed_in
@@ -25,7 +25,7 @@ from routekit.voyage.route import Route
 from routekit.voyage.sailing import sailed, with_warnings
 from routekit.voyage.voyage import Voyage
 
-_KEPT_ARENAS = 4
+_KEPT_ARENAS = 6
 _DETOUR = 1.02
 
 
@@ -52,10 +52,19 @@ class Planner:
         self._passages: dict[Any, Passage] = {}
 
     def plan(self, voyage: Voyage, region: Bounds | None = None) -> Route:
-        """The route, with its warnings issued. A `region` that holds its own is searched instead."""
+        return with_warnings(self.route(voyage, region))
+
+    def refining(self) -> "Planner":
+        """A planner that refines, on the same graphs."""
+        twin = Planner(dataclasses.replace(self.settings, refine=True), self._graph)
+        twin._surveys, twin._arenas = self._surveys, self._arenas
+        return twin
+
+    def route(self, voyage: Voyage, region: Bounds | None = None) -> Route:
+        """The route, its warnings not yet issued. A `region` that holds its own is used instead."""
         voyage.check_coverage()
         direct = partial(self._direct, shared=region)
-        return with_warnings(through_vias(voyage, direct) if voyage.via else direct(voyage))
+        return through_vias(voyage, direct) if voyage.via else direct(voyage)
 
     def region(self, voyage: Voyage) -> Bounds:
         """The region that a voyage needs, for those who would share one among several."""
@@ -113,7 +122,7 @@ class Planner:
         except UNSAILABLE:
             path_nmi = 2 * length_nmi
         region = limits.region(max(path_nmi, length_nmi)).union(Bounds.around(found.track))
-        return limits.clip(region.padded(4 * (self.settings.mesh or 0.0)))
+        return limits.clip(rounded_out(region.padded(4 * (self.settings.mesh or 0.0))))
 
     def _direct(self, voyage: Voyage, shared: Bounds | None) -> Route:
         moved, found = self.surveyed(voyage)
@@ -165,7 +174,9 @@ class Planner:
             return dataclasses.replace(route, warnings=(*route.warnings, note))
         baseline = dataclasses.replace(baseline, method="least-distance")
         if self.refine and baseline.duration_h < route.duration_h:
-            route = dataclasses.replace(route, track=baseline.track, log=baseline.log, touched=baseline.touched)
+            route = dataclasses.replace(
+                route, track=baseline.track, log=baseline.log, touched=baseline.touched
+            )
         elif route.duration_h > _DETOUR * baseline.duration_h:
             note = "The least-distance route is quicker than the solver's; try a finer --mesh."
             route = dataclasses.replace(route, warnings=(*route.warnings, note))

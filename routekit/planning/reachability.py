@@ -18,6 +18,7 @@ from routekit.planning.planner import Passage, Planner
 from routekit.planning.settings import Settings
 from routekit.planning.tracks import best_route
 from routekit.voyage.legs import utc_times
+from routekit.voyage.reach import Reach
 from routekit.voyage.route import Route
 from routekit.voyage.sailing import with_warnings
 from routekit.voyage.voyage import Voyage
@@ -43,7 +44,7 @@ def propagate(
     if voyage.via:
         raise InputError("A front knows no via points; use plan(), or leave them out.")
     options = {"interpolate": interpolate, "narrow_band": narrow_band}
-    planner = Planner(Settings(method="level-set", mesh=mesh, box=box, **options))  # type: ignore[arg-type]
+    planner = Planner(Settings.of({"method": "level-set", "mesh": mesh, "box": box, **options}))
     regions = (planner.region(voyage.replace(end=end)) for end in (voyage.end, *destinations))
     region = reduce(Bounds.union, regions)
     moved, found = planner.surveyed(voyage)
@@ -69,14 +70,17 @@ class Reachability:
     @property
     def arrival_h(self) -> Floats:
         """First arrival at each node, south row first; NaN on land and where not yet reached."""
-        return self._front.reach().hours
+        return self.reach().hours
+
+    def reach(self) -> Reach:
+        return self._front.reach()
 
     def fronts(self, hours: Sequence[float]) -> "GeoDataFrame":
         """The edge of where the vessel can be, at each time after departure."""
         elapsed = np.array([positive("A front's time", time) for time in hours])
         self._front.advance_to(elapsed.max(initial=0.0))
         columns = {"elapsed_h": elapsed, "time": utc_times(self.voyage, elapsed)}
-        return geo_frame(columns, self._front.reach().fronts(elapsed.tolist()), self.voyage.surface)
+        return geo_frame(columns, self.reach().fronts(elapsed.tolist()), self.voyage.surface)
 
     def route(self, destination: Sequence[float] | None = None) -> Route:
         """The backtracked route to a point in the water, sailed. By default the voyage's end."""

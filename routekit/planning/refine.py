@@ -110,7 +110,9 @@ class _Refiner:
         """Drop some waypoints between short legs, no two side by side; say if any went."""
         length, track = self._legs()[1], self.track
         spare = length[:-1] + length[1:] < longest_nmi
-        spare[spare] = ~self._obstacles.crosses(track[:-2][spare], track[2:][spare], self._obstacles.clearance)
+        spare[spare] = ~self._obstacles.crosses(
+            track[:-2][spare], track[2:][spare], self._obstacles.clearance
+        )
         for index in range(1, len(spare)):
             spare[index] &= not spare[index - 1]
         keep = np.r_[True, ~spare, True]
@@ -192,7 +194,9 @@ class _Refiner:
         leg, a, b = np.nonzero(~blocked & legs[:, None, None])
         if len(leg):
             clearance = self._obstacles.clearance
-            blocked[leg, a, b] = self._obstacles.crosses(offers[leg, a], offers[leg + 1, b], clearance)
+            blocked[leg, a, b] = self._obstacles.crosses(
+                offers[leg, a], offers[leg + 1, b], clearance
+            )
             blocked[:, 0, 0] = False
 
     def _quickest(

@@ -79,6 +79,14 @@ class Limits:
                 )
 
 
+def rounded_out(region: Bounds) -> Bounds:
+    """A little larger, with round edges, so that like voyages get one region and share a graph."""
+    unit = 2.0 ** math.floor(math.log2(max(region.width, region.height) / 4))
+    west, south, east, north = (edge / unit for edge in region)
+    edges = math.floor(west), math.floor(south), math.ceil(east), math.ceil(north)
+    return Bounds(*(edge * unit for edge in edges))
+
+
 def _ellipse_bounds(voyage: Voyage, path_nmi: float) -> Bounds:
     start, end = np.array(voyage.start), np.array(voyage.end)
     if voyage.surface.plane:
@@ -108,7 +116,7 @@ def longest_path_nmi(voyage: Voyage, duration_h: float, limits: Limits) -> float
     if voyage.currents is None:
         return speed_kn * duration_h
     west, south, east, north = limits.region(1.5 * speed_kn * duration_h)
-    x, y = (axis.ravel() for axis in np.mgrid[west:east:60j, south:north:60j])  # type: ignore[misc]
+    x, y = (axis.ravel() for axis in np.mgrid[west:east:60j, south:north:60j])
     strongest = 0.0
     for hours in np.linspace(0, min(duration_h, voyage.sea.end_h), 7):
         state = voyage.sea.level(x, y, hours)

@@ -11,9 +11,9 @@ import numpy as np
 from routekit.arrays import Floats
 from routekit.errors import NoRouteError
 from routekit.sea.fields import HEIGHT
+from routekit.sea.obstacles import Obstacles
 from routekit.voyage.log import log_track
 from routekit.voyage.reach import Solution
-from routekit.sea.obstacles import Obstacles
 from routekit.voyage.route import Route
 from routekit.voyage.sailing import joined, sailed
 from routekit.voyage.steering import steered
@@ -71,7 +71,9 @@ def _first_opening(
     """The wait, of at least `wait_h`, after which a leg can be sailed, and the leg's hours."""
     for attempt in range(_MOST_TRIES):
         try:
-            return wait_h, log_track(voyage.replace(depart=voyage.time(now + wait_h)), leg).duration_h
+            return wait_h, log_track(
+                voyage.replace(depart=voyage.time(now + wait_h)), leg
+            ).duration_h
         except NoRouteError as closed:
             failure = closed
             wait_h += _SHORTEST_WAIT * total_h * 1.5**attempt

@@ -1,10 +1,10 @@
 """The options of a plan, checked once."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal
 
-from routekit.errors import InputError, positive
+from routekit.errors import InputError, positive, suggestion
 from routekit.graph.prune import DEFAULT_STEPS, checked_steps
 from routekit.graph.stencil import checked_order
 
@@ -34,6 +34,14 @@ class Settings:
         checked_order(self.order)
         positive("The distance that an end may move", self.max_move_nmi, or_zero=True)
         object.__setattr__(self, "prune", checked_steps(self.prune))
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Settings":
+        """From keywords that a user passed on for `plan`."""
+        known = [field.name for field in fields(cls)]
+        for key in options.keys() - known:
+            raise InputError(f"{key!r} is not an option here; {suggestion(key, known)}")
+        return cls(**options)
 
     def record(self) -> dict[str, Any]:
         """Those that bear on the method, in terms that JSON can hold."""

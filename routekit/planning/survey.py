@@ -40,7 +40,9 @@ class Survey:
     """Where the offshore margin gives way, to reach an end that lies inside it."""
 
 
-def survey(voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, max_move_nmi: float) -> Survey:
+def survey(
+    voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, max_move_nmi: float
+) -> Survey:
     """Find a passage past the given kinds of obstacle, or say exactly why there is none."""
     report("surveying the chart")
     inshore = _Surveyor(voyage, set(kinds) - {OFFSHORE}, box, max_move_nmi).passage()
@@ -100,7 +102,10 @@ class _Surveyor:
             return direct
         if obstacles.vertex_count > _MANY_VERTICES:
             track = self._scout(obstacles, region)
-            if track is not None and surface.length_nmi(track) < _NO_DETOUR * self._voyage.direct_nmi:
+            if (
+                track is not None
+                and surface.length_nmi(track) < _NO_DETOUR * self._voyage.direct_nmi
+            ):
                 return track
         return None
 
@@ -145,10 +150,15 @@ class _Surveyor:
             waterways.bodies_near(end, self._move_nmi if kind else 0.0)
             for end, kind in zip(self._ends, blocked, strict=True)
         ]
-        shared = sorted(near[0].keys() & near[1].keys(), key=lambda b: near[0][b][0] + near[1][b][0])
+        shared = sorted(
+            near[0].keys() & near[1].keys(), key=lambda b: near[0][b][0] + near[1][b][0]
+        )
         # Nearer water that leaves the region may join the rest outside it.
         open_nmi = [
-            min((far for b, (far, _) in own.items() if not waterways.is_landlocked(b)), default=np.inf)
+            min(
+                (far for b, (far, _) in own.items() if not waterways.is_landlocked(b)),
+                default=np.inf,
+            )
             for own in near
         ]
         best_nmi = sum(own[shared[0]][0] for own in near) if shared else np.inf
@@ -209,7 +219,9 @@ class _Surveyor:
             kinds.remove(kind)
             waterways = Waterways(obstacles.only(kinds), region)
             start, end = (
-                waterways.bodies_near(end, self._move_nmi * bool(obstacles.only(kinds).kinds_at(*end)))
+                waterways.bodies_near(
+                    end, self._move_nmi * bool(obstacles.only(kinds).kinds_at(*end))
+                )
                 for end in self._ends
             )
             may_meet = np.inf in open_nmi and all(

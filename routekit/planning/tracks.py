@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
@@ -37,7 +38,9 @@ def best_route(voyage: Voyage, solver: Solver, arena: Arena, *, refine: bool) ->
     Then it is run again with a wider berth, and its track repaired unless it is on a user's graph.
     """
     limited, judge = voyage.vessel.has_limits, _Judge(voyage, arena)
+    began = time.process_time()
     solution = solver(int(limited))
+    cpu_s = {"solver_cpu_s": time.process_time() - began}
     done = judge.try_as_it_is(solution)
     if refine:
         done = judge.try_refined(solution, int(limited), careful=False) or bool(judge.scheduled)
@@ -47,9 +50,11 @@ def best_route(voyage: Voyage, solver: Solver, arena: Arena, *, refine: bool) ->
         if limited and judge.try_as_it_is(solution) and not refine:
             break
         if (refine or arena.given is None) and judge.try_refined(solution, caution, careful=True):
-            solution = dataclasses.replace(solution, notes=solution.notes + (_REPAIRED,) * (not refine))
+            solution = dataclasses.replace(
+                solution, notes=solution.notes + (_REPAIRED,) * (not refine)
+            )
             break
-    return judge.route(solution)
+    return judge.route(dataclasses.replace(solution, statistics=solution.statistics | cpu_s))
 
 
 def sailed_in(arena: Arena, voyage: Voyage, track: Floats) -> Route:
@@ -65,7 +70,8 @@ class _Judge:
 
     def __init__(self, voyage: Voyage, arena: Arena) -> None:
         self._voyage, self._arena = voyage, arena
-        self._best_h, self._track = np.inf, np.empty((0, 2))
+        self._best_h = np.inf
+        self._track: Floats = np.empty((0, 2))
         self._failures: list[RoutekitError] = []
         self.scheduled: Route | None = None
         """The quickest route, if it waits or steers to keep a solver's times."""

@@ -34,7 +34,9 @@ class Waterways:
         through = np.take_along_axis(self._sides, self._shared[self._sides].argmax(1)[:, None], 1)
         self._body = component[through[:, 0]]
 
-    def bodies_near(self, position: Position, within_nmi: float) -> dict[int, tuple[float, Position]]:
+    def bodies_near(
+        self, position: Position, within_nmi: float
+    ) -> dict[int, tuple[float, Position]]:
         """The bodies of water within a distance, nearest first: how far, and the nearest spot."""
         scale = np.array(self._obstacles.surface.scale(position[1]))
         in_miles = (self._corners - position) * scale
@@ -64,7 +66,7 @@ class Waterways:
     def track(self, start: Position, end: Position) -> Floats:
         """A taut, clear track between two points of one body of water."""
         gates = [self._gates(point) for point in (start, end)]
-        if np.array_equal(*gates):
+        if np.array_equal(gates[0], gates[1]):
             return np.array([start, end])
         points = np.vstack([self._middles, start, end])
         ends = len(points) - 2, len(points) - 1
@@ -83,7 +85,9 @@ class Waterways:
     def _gates(self, point: Position) -> Ints:
         """The open sides of the triangles that a point lies in."""
         low, high = self._corners.min(axis=1), self._corners.max(axis=1)
-        close = np.flatnonzero(((low <= np.add(point, 1e-9)) & (high >= np.add(point, -1e-9))).all(1))
+        close = np.flatnonzero(
+            ((low <= np.add(point, 1e-9)) & (high >= np.add(point, -1e-9))).all(1)
+        )
         gap = shapely.distance(shapely.polygons(self._corners[close]), shapely.Point(point))
         sides = np.unique(self._sides[close[gap <= gap.min()]])
         return np.asarray(sides[self._shared[sides]])
@@ -99,7 +103,7 @@ def _triangles(obstacles: Obstacles, bounds: Bounds) -> Floats:
     # Tile edges at round coordinates would run along the edges of depth cells.
     shares = np.r_[0.0, (np.arange(count) + 1 / math.e) / count, 1.0]
     west, south, east, north = bounds
-    xs, ys = np.interp(shares, (0, 1), (west, east)), np.interp(shares, (0, 1), (south, north))
+    xs, ys = west * (1 - shares) + east * shares, south * (1 - shares) + north * shares
     tiling = [[(x, south), (x, north)] for x in xs] + [[(west, y), (east, y)] for y in ys]
     lines = np.concatenate([single_parts(outlines), shapely.linestrings(tiling)])
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))

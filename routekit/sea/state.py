@@ -93,7 +93,9 @@ class Sea:
 
     def _sampling(self, function: Field) -> tuple[float, float]:
         """One time level of a function, the same whatever the departure, and the step."""
-        step = positive(f"step_h of {field_name(function)}", getattr(function, "step_h", self._step_h))
+        step = positive(
+            f"step_h of {field_name(function)}", getattr(function, "step_h", self._step_h)
+        )
         return -(float((self._origin - np.datetime64(0, "ns")) / _HOUR) % step), step
 
     def ended(self) -> CoverageError:

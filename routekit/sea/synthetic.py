@@ -29,12 +29,12 @@ class SyntheticStorm:
         The step between its time levels, as a forecast has one.
     """
 
-    centre: Position = (10.6, 38.2)
+    centre: Position = (10.7, 38.3)
     time: TimeLike = "2013-12-26T21:00Z"
-    velocity_kn: tuple[float, float] = (4.5, -2.0)
-    radius_nmi: float = 32.0
-    peak_m: float = 5.5
-    background_m: float = 0.8
+    velocity_kn: tuple[float, float] = (2.5, -2.0)
+    radius_nmi: float = 42.0
+    peak_m: float = 6.5
+    background_m: float = 1.0
     step_h: float = 1.0
     name: str = "synthetic storm"
 

@@ -34,6 +34,13 @@ class Hindrances:
             "extend the table to allow them."
         ]
 
+    def outlasted(self, end: Floats) -> RoutekitError:
+        """The error for a forecast that ran out: its length is to blame only if nothing else is."""
+        ended, vessel = self._voyage.sea.ended(), self._voyage.vessel
+        if self.highest_m <= vessel.highest_sea_m:
+            return ended
+        return NoRouteError(f"{self.no_route(end)} {str(ended).split('. ')[0]}.")
+
     def no_route(self, end: Floats) -> RoutekitError:
         """The error for a destination that the chart allows but the sea does not."""
         vessel, causes = self._voyage.vessel, []

@@ -48,6 +48,8 @@ class Route:
         The solver's own estimate, before any refinement. `duration_h` is the sailed time.
     least_distance
         The shortest route, sailed through the same sea; None if it cannot be sailed.
+    fastest
+        The quickest route, beside one from `meet_deadline` or `with_optimum`.
     settings
         The options that `plan` used, with its defaults filled in.
     statistics
@@ -60,6 +62,7 @@ class Route:
     method: str = "given"
     solver_duration_h: float | None = None
     least_distance: "Route | None" = None
+    fastest: "Route | None" = None
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     statistics: dict[str, Any] = field(default_factory=dict)
@@ -88,6 +91,14 @@ class Route:
         return self.voyage.time(self.duration_h)
 
     @property
+    def stops_h(self) -> Floats:
+        """The hours spent at each waypoint."""
+        log = self.log
+        waited_h = (log.start_h - np.r_[0.0, log.end_h[:-1]])[first_steps(log)]
+        # Stages start on whole microseconds, which must not pass for stops.
+        return np.append(np.where(waited_h > 1e-8, waited_h.round(8), 0.0), 0.0)
+
+    @property
     def saved_h(self) -> float | None:
         """The time gained on the least-distance route."""
         baseline = self.least_distance
@@ -103,6 +114,17 @@ class Route:
     @property
     def co2_t(self) -> float | None:
         return self.fuel_t and self.fuel_t * CO2_PER_FUEL[self.voyage.vessel.fuel]
+
+    @property
+    def lost_h(self) -> float | None:
+        """The time that the `fastest` route would save."""
+        return None if self.fastest is None else self.duration_h - self.fastest.duration_h
+
+    @property
+    def fuel_saved_t(self) -> float | None:
+        """The fuel gained on the `fastest` route."""
+        theirs, own = None if self.fastest is None else self.fastest.fuel_t, self.fuel_t
+        return None if theirs is None or own is None else theirs - own
 
     @cached_property
     def depth_m(self) -> Floats:
@@ -128,6 +150,7 @@ class Route:
         """The whole route as one row."""
         row = {"method": self.method, "vessel": self.voyage.vessel.name} | self.totals()
         row |= {"solver_duration_h": self.solver_duration_h, "saved_h": self.saved_h}
+        row |= {"throttle": self.voyage.vessel.throttle, "fuel_saved_t": self.fuel_saved_t}
         columns: dict[str, Any] = {k: [math.nan if v is None else v] for k, v in row.items()}
         times = utc_times(self.voyage, np.array([0.0, self.duration_h]))
         columns |= {"depart": times[:1], "arrive": times[1:]}
@@ -150,7 +173,7 @@ class Route:
             "waypoint": np.arange(1, len(self.track) + 1),
             "time": utc_times(self.voyage, arrive_h),
             "elapsed_h": arrive_h,
-            "stop_h": np.round(np.r_[self.log.start_h[first] - arrive_h[:-1], 0.0], 9) + 0.0,
+            "stop_h": self.stops_h,
             "distance_nmi": np.r_[0.0, self.legs["length_nmi"].cumsum()],
             **{name: onward[name] for name in _WAYPOINT_COLUMNS},
         }
@@ -203,6 +226,10 @@ class Route:
             "solver_duration_h": self.solver_duration_h,
             "least_distance": self.least_distance and self.least_distance.totals(),
             "saved_h": self.saved_h,
+            "throttle": self.voyage.vessel.throttle,
+            "fastest": self.fastest and self.fastest.totals(),
+            "lost_h": self.lost_h,
+            "fuel_saved_t": self.fuel_saved_t,
             "warnings": list(self.warnings),
             "inputs": self.voyage.record(),
             "settings": self.settings,

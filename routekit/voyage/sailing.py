@@ -40,7 +40,8 @@ def sail(voyage: Voyage, track: Any, *, stops_h: Sequence[float] | Floats | None
     Parameters
     ----------
     track
-        (n, 2) positions, a LineString or a `Route`. Legs are straight in longitude and latitude,
+        (n, 2) positions, a LineString, a `Route`, or what `read_route` returns.
+        Legs are straight in longitude and latitude,
         and go the short way round the globe.
     stops_h
         The hours spent at each position.
@@ -53,8 +54,9 @@ def sail(voyage: Voyage, track: Any, *, stops_h: Sequence[float] | Floats | None
         If the forecast has a gap on the track, or ends before arrival.
     """
     points = _positions(track, voyage.surface)
-    if stops_h is None and isinstance(track, Route):
-        stops_h = track.waypoints["stop_h"].to_numpy()
+    stops_h = (
+        getattr(track, "stops_h", None) if stops_h is None and hasattr(track, "track") else stops_h
+    )
     voyage = voyage.replace(start=points[0], end=points[-1], via=())
     voyage.check_coverage()
     return with_warnings(sailed(voyage, points, stops_h, contacts_of))
@@ -122,6 +124,8 @@ def _reservations(route: Route) -> Iterator[str]:
             f"{voyage.chart.depth.name} has no depth along {route.depth_unchecked_nmi:.1f} of the "
             f"route's {route.length_nmi:.1f} nmi; those miles went unchecked."
         )
+    if voyage.chart.depth is not None and voyage.vessel.draught_m == 0:
+        yield f"{voyage.vessel.name} has no draught_m, so any depth above zero counts as enough."
     if route.duration_h > voyage.sea.held_from_h:
         since = iso(voyage.time(voyage.sea.held_from_h))
         yield f"The forecast is held at its last field from {since}; see the legs' forecast_held."
@@ -147,12 +151,12 @@ def _beyond_shoreline(route: Route) -> Iterator[str]:
 
 
 def _positions(track: Any, surface: Surface) -> Floats:
-    if isinstance(track, Route):
-        track = track.track
-    elif isinstance(track, shapely.Geometry) or hasattr(track, "geometry"):
+    if isinstance(track, shapely.Geometry) or hasattr(track, "geometry"):
         frame = track.to_crs(surface.crs) if getattr(track, "crs", None) else track
         track = shapely.get_coordinates(getattr(frame, "geometry", frame))
-    points = np.array([checked_position("waypoint", point, surface) for point in track])
+    points = np.array(
+        [checked_position("waypoint", point, surface) for point in getattr(track, "track", track)]
+    )
     if len(points) < 2:
         raise InputError(f"The track has {len(points)} position(s); give at least two.")
     return points if surface.plane else unwrapped(points)
@@ -168,7 +172,9 @@ def _stages(points: Floats, stops_h: Sequence[float] | Floats | None) -> list[tu
     return [(without_repeats(points[a : b + 1]), stops[a]) for a, b in itertools.pairwise(cuts)]
 
 
-def contacts_of(voyage: Voyage, track: Floats, approaches: shapely.Geometry | None = None) -> Contacts:
+def contacts_of(
+    voyage: Voyage, track: Floats, approaches: shapely.Geometry | None = None
+) -> Contacts:
     """Where a track touches each kind of obstacle, in sailing order within each stretch."""
     lengths = voyage.surface.leg_lengths_nmi(track)
     track = subdivide(track, np.ceil(np.maximum(lengths, 1e-9) / _STRETCH_NMI).astype(int))
@@ -178,7 +184,9 @@ def contacts_of(voyage: Voyage, track: Floats, approaches: shapely.Geometry | No
     contacts = []
     for first, last in itertools.pairwise(cuts):
         part = track[first : last + 1]
-        obstacles = voyage.chart.obstacles(Bounds.around(part), voyage.vessel.draught_m, approaches=approaches)
+        obstacles = voyage.chart.obstacles(
+            Bounds.around(part), voyage.vessel.draught_m, approaches=approaches
+        )
         line = shapely.linestrings(part)
         for kind, barrier in obstacles.layers.items():
             met = shapely.make_valid(barrier.parts[shapely.intersects(barrier.parts, line)])

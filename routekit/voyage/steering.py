@@ -49,7 +49,9 @@ def _perform(voyage: Voyage, state: Floats, heading_deg: Floats) -> Performance:
     return voyage.vessel.perform(state[HEIGHT], angle, state[PERIOD])
 
 
-def _after(voyage: Voyage, point: Floats, state: Floats, heading_deg: Floats, hours: float) -> Floats:
+def _after(
+    voyage: Voyage, point: Floats, state: Floats, heading_deg: Floats, hours: float
+) -> Floats:
     speed, heading = _perform(voyage, state, heading_deg).speed_kn, np.radians(heading_deg)
     velocity = speed * np.array([np.sin(heading), np.cos(heading)]) + state[CURRENT_EAST:]
     if np.isnan(velocity).any():

@@ -37,8 +37,8 @@ def _inputs(summary: dict[str, Any]) -> list[str]:
 
 def _table(summary: dict[str, Any]) -> list[str]:
     columns = {"Given route" if summary["method"] == "given" else "Least time": summary}
-    if summary["least_distance"]:
-        columns["Least distance"] = summary["least_distance"]
+    others = {"Least distance": summary["least_distance"], "Fastest": summary["fastest"]}
+    columns |= {title: totals for title, totals in others.items() if totals}
     rows = [["", *columns]] + [
         [label, *("" if c[key] is None else form.format(c[key]) for c in columns.values())]
         for label, key, form in _ROWS
@@ -52,6 +52,11 @@ def _verdict(summary: dict[str, Any]) -> list[str]:
     if summary["saved_h"] is not None and summary["duration_h"] > 0:
         share = summary["saved_h"] / summary["least_distance"]["duration_h"]
         lines.append(f"{'Time saved':<15}{summary['saved_h']:z.3f} h ({share:z.1%})")
+    if summary["lost_h"] is not None and summary["method"] == "given":
+        share = summary["lost_h"] / max(summary["duration_h"], 1e-30)
+        lines.append(f"{'Optimum saves':<15}{summary['lost_h']:z.3f} h ({share:z.1%})")
+    elif summary["fuel_saved_t"] is not None:
+        lines.append(f"{'Fuel saved':<15}{summary['fuel_saved_t']:z.2f} t against full speed")
     if summary["solver_duration_h"] is not None:
         settings = summary["settings"]
         used = [summary["method"]]

@@ -1,0 +1,48 @@
+"""The entry point: exit statuses, and what goes to standard error."""
+
+import contextlib
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+
+from routekit.cli.parser import parse
+from routekit.cli.terminal import PartlyDone, Terminal
+from routekit.errors import NoRouteError, RoutekitError, RoutekitWarning
+from routekit.progress import reporting
+
+BAD_INPUT, NO_ROUTE, INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks ° or ν must not fail on them.
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    arguments, terminal = parse(words), Terminal()
+    arguments.command_line = shlex.join(["routekit", *words])
+    try:
+        with warnings.catch_warnings(), reporting(terminal.progress):
+            warnings.simplefilter("always", RoutekitWarning)
+            warnings.showwarning = terminal.show_warning
+            from routekit.cli import commands
+
+            terminal.result(getattr(commands, arguments.command)(arguments))
+    except PartlyDone as partly:
+        terminal.result(partly.text)
+        return _failed(terminal, partly.error)
+    except RoutekitError as error:
+        return _failed(terminal, error)
+    except MemoryError:
+        terminal.say("routekit: error: Out of memory. Give a coarser --mesh or a smaller --box.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.say("routekit: interrupted")
+        return INTERRUPTED
+    return 0
+
+
+def _failed(terminal: Terminal, error: RoutekitError) -> int:
+    terminal.say(f"routekit: error: {error}")
+    return NO_ROUTE if isinstance(error, NoRouteError) else BAD_INPUT

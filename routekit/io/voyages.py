@@ -1,0 +1,98 @@
+"""Reading a table of voyages."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from routekit.arrays import Position
+from routekit.clock import as_utc, iso
+from routekit.errors import InputError, warn
+from routekit.io.tables import Row, column_names, read_table
+from routekit.io.typed import parse_position
+from routekit.voyage.voyage import Via
+
+_FROM, _TO = "(from|start|origin)", "(to|end|dest|destination)"
+_LON, _LAT = "(lon|lng|long|longitude|x)", "(lat|latitude|y)"
+_COLUMNS = {
+    "name": "name|id|voyage",
+    "from": _FROM,
+    "to": _TO,
+    "from_lon": f"{_FROM}_?{_LON}|{_LON}_{_FROM}",
+    "from_lat": f"{_FROM}_?{_LAT}|{_LAT}_{_FROM}",
+    "to_lon": f"{_TO}_?{_LON}|{_LON}_{_TO}",
+    "to_lat": f"{_TO}_?{_LAT}|{_LAT}_{_TO}",
+    "depart": r"(departs?|departure|etd)(_time)?(_utc)?",
+    "vessel": "vessel",
+    "via": "vias?",
+}
+_WANTED = "depart, and from and to (or from_lon, from_lat, to_lon and to_lat)"
+
+
+@dataclass(frozen=True)
+class VoyageRow:
+    """One row, as read. It has either an `error`, or all the rest."""
+
+    name: str
+    error: str = ""
+    start: Position = (0.0, 0.0)
+    end: Position = (0.0, 0.0)
+    depart: str = ""
+    vessel: str = ""
+    via: tuple[Via, ...] = ()
+
+
+def read_voyage_rows(source: Any) -> list[VoyageRow]:
+    """From a CSV file or a DataFrame. A bad row carries its own error."""
+    if isinstance(source, pd.DataFrame):
+        columns, rows = _frame_rows(source)
+    else:
+        table = read_table(source, _COLUMNS, _suffice, _WANTED)
+        columns, rows = table.columns, table.rows
+    for column in set(columns) - set(_COLUMNS):
+        for meant in difflib.get_close_matches(column, set(_COLUMNS) - set(columns), 1, 0.8):
+            warn(f"The voyages' column {column!r} is ignored; did you mean {meant}?")
+    return [_voyage_row(row, number) for number, row in enumerate(rows, 1)]
+
+
+def _suffice(columns: list[str]) -> bool:
+    ends = (
+        end in columns or {f"{end}_lon", f"{end}_lat"} <= set(columns) for end in ("from", "to")
+    )
+    return "depart" in columns and all(ends)
+
+
+def _frame_rows(frame: Any) -> tuple[list[str], list[Row]]:
+    columns = column_names(list(map(str, frame.columns)), _COLUMNS)
+    if not _suffice(columns):
+        raise InputError(f"The table of voyages needs {_WANTED}; it has {', '.join(columns)}.")
+    texts = frame.astype(object).where(frame.notna(), "").map(str).to_numpy()
+    cells = [dict(zip(columns, row, strict=True)) for row in texts]
+    return columns, [Row(f"row {number}", row) for number, row in enumerate(cells, 1)]
+
+
+def _voyage_row(row: Row, number: int) -> VoyageRow:
+    name = row.cells.get("name") or str(number)
+    try:
+        start, end = (
+            row.position(f"{end}_lon", f"{end}_lat")
+            if f"{end}_lon" in row.cells
+            else parse_position(row.text(end))
+            for end in ("from", "to")
+        )
+        via = tuple(map(_via, filter(str.strip, re.split(r"[|>]", row.text("via")))))
+        return VoyageRow(
+            name, "", start, end, iso(as_utc(row.text("depart"))), row.text("vessel"), via
+        )
+    except InputError as error:
+        return VoyageRow(
+            name, str(error) if str(error).startswith(row.where) else f"{row.where}: {error}"
+        )
+
+
+def _via(text: str) -> Via:
+    """``3.22,39.81``, or ``3.22,39.81 stop 2`` for a stop of two hours."""
+    position, _, stop = text.lower().partition("stop")
+    return Via(parse_position(position), Row("via", {"stop": stop.strip(" h")}).number("stop", 0.0))

@@ -1,0 +1,145 @@
+"""Both solvers on one voyage (paper, Sect. IV-A)."""
+
+import time
+from collections.abc import Mapping
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from routekit.io.export import Export, route_backdrop
+from routekit.planning.planner import Planner
+from routekit.planning.settings import Method, Settings
+from routekit.study.exact import exact_case
+from routekit.study.frechet import frechet_nmi
+from routekit.study.outcomes import Tabular, records_of
+from routekit.voyage.route import Route
+from routekit.voyage.voyage import Voyage
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+
+GRAPH, LEVEL_SET, REFINED = "graph", "level set", "refined graph"
+
+
+def compare(voyage: Voyage, *, level_set_mesh: float | None = None, **options: Any) -> "Comparison":
+    """Solve a voyage by the paper's graph search, by the level set, and by the refined graph.
+
+    The options are those of `plan`. A `mesh` serves both solvers, as in the paper, unless the
+    level set is given its own.
+    """
+    refines = options.pop("refine", None) is not False
+    graph = Planner(Settings.of(options | {"refine": False}))
+    own = {"method": "level-set", "mesh": level_set_mesh or options.get("mesh")}
+    planners = {GRAPH: graph, LEVEL_SET: Planner(Settings.of(options | own))}
+    if refines:
+        planners[REFINED] = Planner(Settings.of(options))
+    return Comparison({name: timed(planner, voyage) for name, planner in planners.items()})
+
+
+def timed(planner: Planner, voyage: Voyage) -> Route:
+    """Plan a voyage, adding its whole CPU time, without compiling, to the route's statistics."""
+    _warm_up(planner.settings.method)
+    began = time.process_time()
+    route = planner.plan(voyage)
+    route.statistics["total_cpu_s"] = time.process_time() - began
+    return route
+
+
+@cache
+def _warm_up(method: Method) -> None:
+    case = exact_case("island")
+    Planner(Settings(method=method, mesh=4.0, box=case.box)).route(case.voyage)
+
+
+def solver_figures(route: Route) -> dict[str, Any]:
+    """The columns of the paper's Table II."""
+    stages = route.statistics.get("stages", [route.statistics])
+    sums = {
+        key: sum(s[key] for s in stages) if key in stages[0] else None
+        for key in ("time_steps", "nodes", "arcs", "solver_cpu_s")
+    }
+    mesh = route.settings.get("mesh")
+    return {
+        "method": route.method,
+        "per_degree": mesh and 1 / mesh,
+        "order": route.settings.get("order"),
+        "interpolate": route.settings["interpolate"],
+        **sums,
+        "total_cpu_s": route.statistics["total_cpu_s"],
+        "solver_duration_h": route.solver_duration_h,
+        "duration_h": route.duration_h,
+        "length_nmi": route.length_nmi,
+    }
+
+
+class Comparison(Tabular):
+    """What `compare` found.
+
+    Attributes
+    ----------
+    graph, level_set, refined
+        The routes; `refined` is None if refinement was turned off.
+    frechet_nmi
+        The Fréchet distance between the first two.
+    table
+        One row for each, with its Fréchet distance to the level set's route.
+    """
+
+    shown = (
+        "name",
+        "nodes",
+        "solver_duration_h",
+        "duration_h",
+        "length_nmi",
+        "frechet_nmi",
+        "solver_cpu_s",
+        "total_cpu_s",
+    )
+
+    def __init__(self, routes: Mapping[str, Route]) -> None:
+        self._routes = routes
+        self.graph, self.level_set, self.refined = (
+            routes[GRAPH],
+            routes[LEVEL_SET],
+            routes.get(REFINED),
+        )
+        rows = [
+            {
+                "name": name,
+                **solver_figures(route),
+                "frechet_nmi": frechet_nmi(route, self.level_set),
+            }
+            for name, route in routes.items()
+        ]
+        self.table = pd.DataFrame(rows).astype({"order": "Int64", "arcs": "Int64"})
+        self.frechet_nmi: float = rows[0]["frechet_nmi"]
+
+    @property
+    def routes(self) -> "GeoDataFrame":
+        """The table, with each route's line."""
+        lines = pd.concat([route.line for route in self._routes.values()], ignore_index=True)
+        return lines[["depart", "arrive", "geometry"]].join(self.table)[
+            [*self.table, "depart", "arrive", "geometry"]
+        ]
+
+    def plot(self, figure: "Figure | None" = None) -> "Figure":
+        """The paper's Fig. 4: the tracks, and speed against time."""
+        from routekit.plot.studies import comparison_figure
+
+        return comparison_figure(self._routes, self.frechet_nmi, figure)
+
+    def summary(self) -> dict[str, Any]:
+        rows = {row["name"].replace(" ", "_"): row for row in records_of(self.table)}
+        for row, route in zip(rows.values(), self._routes.values(), strict=True):
+            row |= {"settings": route.settings, "warnings": list(route.warnings)}
+        return rows | {"frechet_nmi": self.frechet_nmi, "inputs": self.graph.voyage.record()}
+
+    def export(self) -> Export:
+        legs = pd.concat(
+            [r.legs.assign(name=n) for n, r in self._routes.items()], ignore_index=True
+        )
+        backdrop = partial(route_backdrop, self.level_set)
+        layers = {"routes": self.routes, "legs": legs}
+        return Export("comparison", layers, self.summary(), self.table, backdrop, self.plot)

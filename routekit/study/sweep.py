@@ -1,0 +1,243 @@
+"""A study: one voyage over many graph variants and level-set meshes (paper, Sect. IV-B, IV-C)."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from routekit.errors import RoutekitError
+from routekit.graph.prune import PAPER_STEPS
+from routekit.graph.stencil import constant_resolution_series, path_resolution
+from routekit.io.export import Export
+from routekit.io.files import PathLike
+from routekit.planning.planner import Planner
+from routekit.planning.settings import Settings
+from routekit.study.comparison import solver_figures, timed
+from routekit.study.journal import Journal, key_of, sea_key
+from routekit.study.outcomes import (
+    OK,
+    Outcome,
+    Tabular,
+    chart_round,
+    failed,
+    lines_of,
+    records_of,
+    table_of,
+)
+from routekit.voyage.voyage import Voyage
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+
+Variant = Mapping[str, Any]
+
+_COUNTS = ("order", "time_steps", "nodes", "arcs")
+_COLUMNS = (
+    *("name", "series", "method", "per_degree", "order", "path_resolution_nmi", "interpolate"),
+    *("prune", "time_steps", "nodes", "arcs", "solver_cpu_s", "total_cpu_s", "solver_duration_h"),
+    *("duration_h", "length_nmi", "refined_h", "refined_cpu_s", "warnings", "error"),
+)
+
+
+def series_variants(
+    path_resolution_nmi: float, orders: Iterable[int], *, plane: bool = False, **options: Any
+) -> list[dict[str, Any]]:
+    """Graph variants of one path resolution ΔP, for `run_study`."""
+    pairs = constant_resolution_series(path_resolution_nmi, orders, plane=plane)
+    series = f"ΔP = {path_resolution_nmi:.2g} nmi"
+    return [{"series": series, "order": order, "mesh": mesh, **options} for order, mesh in pairs]
+
+
+def paper_variants() -> list[dict[str, Any]]:
+    """The 22 rows of the paper's Table II, with all its arcs and its three pruning steps."""
+    low, medium, high = (
+        series_variants(
+            math.sqrt(2) * factor, range(1, count + 1), collinear=True, prune=PAPER_STEPS
+        )
+        for factor, count in ((2, 7), (1, 5), (2 / 3, 4))
+    )
+    medium.insert(1, medium[1] | {"interpolate": False, "series": "graph, no interpolation"})
+    fronts = [
+        {"method": "level-set", "mesh": 1 / n, "narrow_band": False} for n in (60, 90, 120, 240)
+    ]
+    fronts.insert(1, fronts[1] | {"interpolate": False})
+    return [*low, *medium, *high, *fronts]
+
+
+def run_study(
+    voyage: Voyage,
+    variants: Sequence[Variant] | None = None,
+    *,
+    journal: PathLike | None = None,
+    on_row: Callable[["Study"], object] | None = None,
+    workers: int | None = 1,
+    scheduler: Any = None,
+    **options: Any,
+) -> "Study":
+    """Solve a voyage once for each variant; by default, those of the paper's Table II.
+
+    Parameters
+    ----------
+    variants
+        Each is a dictionary of `plan`'s options and, if wanted, the name of its ``series``. Graph
+        rows are the paper's unrefined method, with the refined duration beside them unless
+        ``refine`` is False.
+    journal
+        A file that keeps each row as it finishes. Run again, the study skips those rows, unless
+        their inputs have changed.
+    on_row
+        Called with the study so far, as each row finishes.
+    workers, scheduler
+        As for `run_batch`. With one worker, the CPU times are least disturbed.
+    options
+        Options of `plan` for all variants.
+    """
+    rows = [
+        {**options, **variant} for variant in (paper_variants() if variants is None else variants)
+    ]
+    for row in rows:
+        _settings(row)
+    voyage.check_coverage()
+    inputs = (
+        sea_key(voyage.chart, voyage.waves, voyage.currents),
+        voyage.record(),
+        voyage.vessel.model,
+    )
+    keys, kept = [key_of(inputs, row) for row in rows], Journal(journal)
+
+    def so_far() -> Study:
+        return Study(voyage, [kept.finished[key] for key in keys if key in kept.finished])
+
+    after_each = (lambda: None) if on_row is None else lambda: on_row(so_far())
+    kept.run(_Row(voyage), rows, keys, after_each=after_each, workers=workers, scheduler=scheduler)
+    return so_far()
+
+
+def _settings(variant: Variant) -> Settings:
+    return Settings.of(
+        {key: value for key, value in variant.items() if key != "series"} | {"refine": False}
+    )
+
+
+@dataclass(frozen=True)
+class _Row:
+    voyage: Voyage
+
+    def __call__(self, variant: Variant) -> Outcome:
+        planner = Planner(_settings(variant))
+        labels = self._labels(planner.settings, variant.get("series"))
+        try:
+            route = timed(planner, self.voyage)
+            figures = solver_figures(route) | {"track": route.track.tolist()}
+            if route.method == "graph" and variant.get("refine") is not False:
+                refined = timed(planner.refining(), self.voyage)
+                figures |= {
+                    "refined_h": refined.duration_h,
+                    "refined_track": refined.track.tolist(),
+                }
+                figures["refined_cpu_s"] = refined.statistics["total_cpu_s"]
+        except RoutekitError as error:
+            return labels | failed(error)
+        return labels | figures | {"status": OK, "error": "", "warnings": " ".join(route.warnings)}
+
+    def _labels(self, settings: Settings, series: str | None) -> dict[str, Any]:
+        on_graph, mesh = settings.method == "graph", settings.mesh
+        family = f"ν = {settings.order}" if on_graph else "level set"
+        held = "" if settings.interpolate else ", no interpolation"
+        miles = mesh and mesh * (1 if self.voyage.surface.plane else 60)
+        return {
+            "name": family + (f", 1/{1 / mesh:.4g}" if mesh else "") + held,
+            "series": series or family + held,
+            "method": settings.method,
+            "per_degree": mesh and 1 / mesh,
+            "order": settings.order if on_graph else None,
+            "path_resolution_nmi": path_resolution(settings.order, miles)
+            if on_graph and miles
+            else None,
+            "interpolate": settings.interpolate,
+            "prune": ",".join(settings.prune),
+        }
+
+
+class Study(Tabular):
+    """What `run_study` found.
+
+    Attributes
+    ----------
+    table
+        The paper's Table II: one row for each variant. A row that failed has an ``error``.
+    """
+
+    shown = (
+        "series",
+        "per_degree",
+        "order",
+        "time_steps",
+        "nodes",
+        "arcs",
+        "solver_cpu_s",
+        "total_cpu_s",
+        "solver_duration_h",
+        "duration_h",
+        "length_nmi",
+        "refined_h",
+    )
+
+    def __init__(self, voyage: Voyage, rows: Sequence[Outcome]) -> None:
+        self.voyage, self._rows = voyage, rows
+        kinds = dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(
+            ("refined_h", "refined_cpu_s", "path_resolution_nmi"), "float"
+        )
+        self.table = table_of(rows, _COLUMNS).astype(kinds)
+
+    @property
+    def routes(self) -> "GeoDataFrame":
+        """The table, with each row's unrefined route."""
+        return lines_of(self.table, self._rows, self.voyage.surface)
+
+    @property
+    def fits(self) -> Any:
+        """The paper's Table III: CPU time as a·nodesᵇ for each series, fitted on logarithms."""
+        fits = []
+        for series, rows in self.table[self.table["error"] == ""].groupby("series", sort=False):
+            nodes = rows["nodes"].to_numpy(float)
+            for cost in ("solver", "total") if len(set(nodes)) > 1 else ():
+                seconds = np.maximum(rows[f"{cost}_cpu_s"].to_numpy(float), 1e-6)
+                b, log_a = np.polyfit(np.log(nodes), np.log(seconds), 1)
+                misfit = math.exp(log_a) * nodes**b - seconds
+                fits.append((series, cost, math.exp(log_a), b, math.sqrt((misfit**2).mean())))
+        return pd.DataFrame(fits, columns=["series", "cost", "a_s", "b", "rmse_s"])
+
+    def _remarks(self) -> list[str]:
+        errors = [f"{row['name']}: {row['error']}" for row in self._rows if row["error"]]
+        fits = self.fits.to_string(index=False, float_format="{:.3g}".format)
+        return errors + ["CPU time = a * nodes^b", fits] * (len(self.fits) > 0)
+
+    def plot(self, figure: "Figure | None" = None) -> "Figure":
+        """The paper's Figs. 5 and 6: convergence, and cost."""
+        from routekit.plot.studies import study_figure
+
+        return study_figure(self.table, self.fits, self.voyage, figure)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "rows": records_of(self.table),
+            "fits": records_of(self.fits),
+            "inputs": self.voyage.record(),
+        }
+
+    def export(self) -> Export:
+        refined = self.table[["name", "series", "refined_h"]]
+        layers = {
+            "routes": self.routes,
+            "refined_routes": lines_of(refined, self._rows, self.voyage.surface, "refined_track"),
+            "fits": self.fits,
+        }
+        layers = {name: frame for name, frame in layers.items() if len(frame) or name == "routes"}
+        backdrop = partial(chart_round, self.voyage, self._rows)
+        return Export("study", layers, self.summary(), self.table, backdrop, self.plot)

@@ -16,7 +16,7 @@ from routekit.errors import CoverageError, InputError, NoRouteError, warn
 from routekit.geo.frames import geo_frame
 from routekit.graph.dijkstra import Dijkstra, Visitor
 from routekit.graph.join import joined
-from routekit.graph.solve import OUTRUN_NOTE, reach_of
+from routekit.graph.solve import notes_on, reach_of
 from routekit.graph.star import ForwardStar
 from routekit.graph.weights import CallbackWeights, SeaWeights, Weight
 from routekit.voyage.route import Route
@@ -77,9 +77,10 @@ def search(
         notes.append(f"Some vertices were not reached. {ended}")
     if isinstance(weights, CallbackWeights):
         _check_fifo(labels, weights)
+        notes += labels.fifo_note()
     else:
-        notes += weights.hindrances.notes() + [OUTRUN_NOTE] * weights.hindrances.outrun
-    return SearchTree(labels, places, voyage, tuple(map(warn, labels.fifo_note() + notes)))
+        notes += notes_on(labels, weights.hindrances)
+    return SearchTree(labels, places, voyage, tuple(map(warn, notes)))
 
 
 def _check_fifo(labels: Dijkstra, weights: CallbackWeights) -> None:

@@ -13,13 +13,26 @@ from routekit.graph.star import ForwardStar
 from routekit.graph.ties import Ties
 from routekit.graph.weights import SeaWeights, SteadyWeights
 from routekit.sea.fields import STATE_ROWS
+from routekit.voyage.hindrances import Hindrances
 from routekit.voyage.reach import Reach, Solution
 from routekit.voyage.voyage import Voyage
 
-OUTRUN_NOTE = (
+_OUTRUN = (
     "In places the current is faster than the vessel, where a graph search may miss the best "
     "route. The level set is exact there: --method level-set."
 )
+
+
+_NO_WAITING = (
+    "The limit on wave height closes part of the region. The graph search never waits for a sea to "
+    "open, so a later departure, or --method level-set, may arrive sooner."
+)
+
+
+def notes_on(labels: Dijkstra, hindrances: Hindrances) -> list[str]:
+    """Why a search's result may not be the optimum."""
+    notes = labels.fifo_note() + hindrances.notes()
+    return notes + [_OUTRUN] * hindrances.outrun + [_NO_WAITING] * hindrances.too_high
 
 
 def shortest_track(star: ForwardStar, start: int, end: int) -> Floats | None:
@@ -62,7 +75,7 @@ class GraphRun:
             track=labels.star.track(path),
             hours=labels.hours[path[moves]],
             reach=reach_of(labels, int(path[0])),
-            notes=(*labels.fifo_note(), *hindrances.notes(), *[OUTRUN_NOTE] * hindrances.outrun),
+            notes=tuple(notes_on(labels, hindrances)),
             statistics={"time_steps": labels.time_steps},
         )
 

@@ -1,5 +1,6 @@
 """Planning voyages with one set of options, and keeping what they can share."""
 
+import contextlib
 import dataclasses
 import itertools
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from routekit.planning.survey import Survey, survey
 from routekit.planning.tracks import UNSAILABLE, Solver, best_route, sailed_in
 from routekit.planning.vias import through_vias
 from routekit.vessel.vessel import Vessel
+from routekit.voyage.hindrances import HeldUp
 from routekit.voyage.log import log_track
 from routekit.voyage.route import Route
 from routekit.voyage.sailing import sailed, with_warnings
@@ -146,7 +148,16 @@ class Planner:
 
     def _within(self, voyage: Voyage, found: Survey, region: Bounds) -> Route:
         passage = self.passage(voyage, found, region)
-        route = best_route(voyage, self._solver(voyage, passage), passage.arena, refine=self.refine)
+        try:
+            route = best_route(
+                voyage, self._solver(voyage, passage), passage.arena, refine=self.refine
+            )
+        except HeldUp:
+            # If the forecast is too short even without the limit, this raises that instead.
+            unlimited = voyage.vessel.replace(max_wave_height_m=None, stability=False)
+            with contextlib.suppress(NoRouteError):
+                log_track(voyage.replace(vessel=unlimited), passage.shortest)
+            raise
         route = self._beside_least_distance(route, passage)
         spacing = route.reaches[0][2].mesh.spacing if route.reaches else None
         edges = Limits(voyage, self.settings.box).touched(route.track, spacing or 0.0)
@@ -166,8 +177,9 @@ class Planner:
         return partial(solve_on_graph, voyage, passage.arena, passage.network, clear_track)
 
     def _beside_least_distance(self, route: Route, passage: Passage) -> Route:
+        shortest = min(passage.shortest, route.track, key=route.voyage.surface.length_nmi)
         try:
-            baseline = sailed_in(passage.arena, route.voyage, passage.shortest)
+            baseline = sailed_in(passage.arena, route.voyage, shortest)
         except UNSAILABLE as failure:
             cause = str(failure).split(". ")[0]
             note = f"The least-distance route cannot be sailed, so none is shown. {cause}."

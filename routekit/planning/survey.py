@@ -7,26 +7,19 @@ from typing import NoReturn
 import numpy as np
 import shapely
 
-from routekit.arrays import Floats, Position
+from routekit.arrays import Bools, Floats, Position
 from routekit.errors import InputError, NoRouteError
 from routekit.geo.bounds import Bounds, wrap
 from routekit.geo.lines import great_circle, without_repeats
-from routekit.geo.mesh import Mesh, spacing_for
-from routekit.graph.build import pruned_mesh_graph
-from routekit.graph.join import joined
-from routekit.graph.prune import DEFAULT_STEPS, Pruning
-from routekit.graph.solve import shortest_track
-from routekit.graph.star import ForwardStar
 from routekit.planning.region import Limits
+from routekit.planning.tiles import Tiles
 from routekit.planning.waterways import Waterways
 from routekit.progress import report
+from routekit.sea.margin import reach_of
 from routekit.sea.obstacles import LAND, NO_GO, OFFSHORE, SHALLOWS, Obstacles
 from routekit.voyage.voyage import SWAP_HINT, Voyage
 
-# Past this many outline vertices, a coarse graph is tried before the exact triangulation.
-_MANY_VERTICES = 60_000
 _MOST_VERTICES = 1_500_000
-_NO_DETOUR = 1.06
 _ROLES = ("start", "end")
 _WHERE = {LAND: "on land", SHALLOWS: "in shallows", OFFSHORE: "within the offshore margin"}
 
@@ -77,60 +70,49 @@ class _Surveyor:
         return self._voyage.chart.obstacles(region, draught_m, margin=margin).only(self._kinds)
 
     def passage(self) -> Survey:
-        """Widen the region until the ends connect, or provably cannot."""
-        direct_nmi = self._voyage.direct_nmi
-        path_nmi = 1.1 * direct_nmi + 2.5 * self._move_nmi
+        """Look further and further until the ends connect, or provably cannot."""
+        path_nmi = 1.1 * self._voyage.direct_nmi + 2.5 * self._move_nmi
         region = self._limits.region(path_nmi)
-        obstacles = self._obstacles(region)
-        if (quick := self._quick_track(obstacles, region)) is not None:
-            return Survey(quick)
-        blocked = [self._blocked_by(obstacles, index) for index in (0, 1)]
-        while obstacles.vertex_count <= _MOST_VERTICES:
+        if (direct := self._direct_track(region)) is not None:
+            return Survey(direct)
+        while True:
+            tiles = Tiles(self._on_the_way(region), region)
             path_nmi = 1.6 * path_nmi + 0.1
-            wider = self._limits.region(path_nmi)
-            if found := self._through(obstacles, region, blocked, last_try=wider == region):
+            region = self._limits.region(path_nmi)
+            if found := self._within(tiles, widest=region == tiles.bounds):
                 return found
-            region, obstacles = wider, self._obstacles(wider)
-        return self._by_scout_alone(obstacles, region)
 
-    def _quick_track(self, obstacles: Obstacles, region: Bounds) -> Floats | None:
-        """A track so near the geodesic in length that no strait could much shorten it."""
-        surface = self._voyage.surface
+    def _direct_track(self, region: Bounds) -> Floats | None:
         step_nmi = max(2.0, self._voyage.direct_nmi / 64)
-        direct = np.array(self._ends) if surface.plane else great_circle(*self._ends, step_nmi)
-        if region.contains(*direct.T).all() and obstacles.is_clear(direct):
-            return direct
-        if obstacles.vertex_count > _MANY_VERTICES:
-            track = self._scout(obstacles, region)
-            if (
-                track is not None
-                and surface.length_nmi(track) < _NO_DETOUR * self._voyage.direct_nmi
-            ):
-                return track
+        plane = self._voyage.surface.plane
+        direct = np.array(self._ends) if plane else great_circle(*self._ends, step_nmi)
+        # Land usually lies near an end, where it is quick to load.
+        for part in (direct[:8], direct[-8:], direct):
+            if not self._obstacles(Bounds.around(part)).is_clear(part):
+                return None
+        return direct if region.contains(*direct.T).all() else None
+
+    def _on_the_way(self, region: Bounds) -> Obstacles:
+        """The obstacles, without the lakes that hold neither end."""
+        about = [Bounds(*end, *end) for end in self._ends]
+        keep = [
+            box.padded(reach_of(self._move_nmi, box, self._voyage.surface) + 1e-9) for box in about
+        ]
+        return self._obstacles(region).without_lakes(keep)
+
+    def _within(self, tiles: Tiles, *, widest: bool) -> Survey | None:
+        blocked = [self._blocked_by(tiles.obstacles, index) for index in (0, 1)]
+        for chosen, longest_nmi in tiles.selections(*self._ends, self._move_nmi):
+            if tiles.vertex_count(chosen) > _MOST_VERTICES:
+                raise NoRouteError(
+                    f"No passage was found within {tiles.bounds.width:.0f}° by "
+                    f"{tiles.bounds.height:.0f}°, and the coasts beyond are too long to search. "
+                    "Add --via points along the way, or give a coarser --shoreline."
+                )
+            found = self._through(tiles, chosen, blocked, last_try=widest and chosen is tiles.all)
+            if found and self._voyage.surface.length_nmi(found.track) <= longest_nmi:
+                return found
         return None
-
-    def _scout(self, obstacles: Obstacles, region: Bounds) -> Floats | None:
-        mesh = Mesh(region, spacing_for(region, 12_000), plane=self._voyage.surface.plane)
-        pruning = Pruning(self._voyage.chart, DEFAULT_STEPS, 0.0, obstacles=obstacles)
-        graph = pruned_mesh_graph(mesh, 3, False, pruning)
-        if not graph.vcount():
-            return None
-        star = joined(ForwardStar.of(graph), np.array(self._ends), lambda _: obstacles)
-        return shortest_track(star, graph.vcount(), graph.vcount() + 1)
-
-    def _by_scout_alone(self, obstacles: Obstacles, region: Bounds) -> Survey:
-        size = f"{region.width:.0f}° by {region.height:.0f}°"
-        remedy = "Add --via points along the way, or give a --box or a coarser --shoreline."
-        if (track := self._scout(obstacles, region)) is None:
-            raise NoRouteError(
-                f"No passage was found within {size}, and the shoreline there is too long to "
-                f"search for straits narrower than the mesh. {remedy}"
-            )
-        note = (
-            f"The shoreline within {size} is too long to search for straits narrower than the "
-            f"mesh, so the route may be a detour. {remedy}"
-        )
-        return Survey(track, (note,))
 
     def _blocked_by(self, obstacles: Obstacles, index: int) -> str | None:
         kinds = obstacles.kinds_at(*self._ends[index])
@@ -142,10 +124,10 @@ class _Surveyor:
         return f"The {_ROLES[index]} {self._voyage.surface.describe(self._ends[index])}"
 
     def _through(
-        self, obstacles: Obstacles, region: Bounds, blocked: list[str | None], *, last_try: bool
+        self, tiles: Tiles, chosen: Bools, blocked: list[str | None], *, last_try: bool
     ) -> Survey | None:
-        """The passage within a region; None if a wider region may hold one, or a better one."""
-        waterways = Waterways(obstacles, region)
+        """The passage within some tiles; None if more tiles may hold one, or a better one."""
+        waterways = Waterways(tiles, chosen)
         near = [
             waterways.bodies_near(end, self._move_nmi if kind else 0.0)
             for end, kind in zip(self._ends, blocked, strict=True)
@@ -153,7 +135,7 @@ class _Surveyor:
         shared = sorted(
             near[0].keys() & near[1].keys(), key=lambda b: near[0][b][0] + near[1][b][0]
         )
-        # Nearer water that leaves the region may join the rest outside it.
+        # Nearer water that leaves the tiles may join the rest outside them.
         open_nmi = [
             min(
                 (far for b, (far, _) in own.items() if not waterways.is_landlocked(b)),
@@ -165,7 +147,7 @@ class _Surveyor:
         if sum(open_nmi) < best_nmi - (0.5 if shared else 0.0) and not last_try:
             return None
         if not shared:
-            self._refuse(obstacles, region, blocked, [bool(own) for own in near], open_nmi)
+            self._refuse(tiles, blocked, [bool(own) for own in near], open_nmi)
         spots = [own[shared[0]][1] for own in near]
         notes = [self._moved(i, kind, spots[i]) for i, kind in enumerate(blocked) if kind]
         return Survey(waterways.track(*spots), tuple(notes))
@@ -180,8 +162,7 @@ class _Surveyor:
 
     def _refuse(
         self,
-        obstacles: Obstacles,
-        region: Bounds,
+        tiles: Tiles,
         blocked: list[str | None],
         water_near: list[bool],
         open_nmi: list[float],
@@ -193,7 +174,7 @@ class _Surveyor:
                     f"end within {self._move_nmi:g} nmi. Move it to sea, or allow a longer move "
                     f"with --max-move (max_move_nmi).{self._swap_hint()}"
                 )
-        raise NoRouteError(self._why_closed(obstacles, region, open_nmi))
+        raise NoRouteError(self._why_closed(tiles, open_nmi))
 
     def _swap_hint(self) -> str:
         swapped = [(y, wrap(x)) for x, y in self._ends]
@@ -206,7 +187,7 @@ class _Surveyor:
                 return ""
         return SWAP_HINT
 
-    def _why_closed(self, obstacles: Obstacles, region: Bounds, open_nmi: list[float]) -> str:
+    def _why_closed(self, tiles: Tiles, open_nmi: list[float]) -> str:
         chart, draught_m = self._voyage.chart, self._voyage.vessel.draught_m
         causes = {
             OFFSHORE: f"that keeps {chart.offshore_nmi:g} nmi offshore. Give a smaller --offshore",
@@ -214,25 +195,26 @@ class _Surveyor:
             SHALLOWS: f"for a draught of {draught_m:g} m: shallows close every way. Give a smaller "
             "draught, or a finer depth grid if a channel is missing from this one",
         }
-        kinds = set(obstacles.layers)
+        kinds = set(tiles.obstacles.layers)
         for kind in (kind for kind in causes if kind in kinds):
             kinds.remove(kind)
-            waterways = Waterways(obstacles.only(kinds), region)
-            start, end = (
-                waterways.bodies_near(
-                    end, self._move_nmi * bool(obstacles.only(kinds).kinds_at(*end))
-                )
-                for end in self._ends
-            )
-            may_meet = np.inf in open_nmi and all(
-                not all(map(waterways.is_landlocked, own)) for own in (start, end)
-            )
-            if start.keys() & end.keys() or may_meet:
+            if self._passable(
+                tiles.obstacles.only(kinds), tiles.bounds, was_landlocked=np.inf in open_nmi
+            ):
                 return f"There is no passage {causes[kind]}."
         if np.inf in open_nmi:
             return (
                 f"{self._name(open_nmi.index(np.inf))} is in water that land cuts off from the "
                 "other end. Move it, or give a shoreline that shows the channel."
             )
-        within = " and ".join(self._limits.binding(region)) or "reach"
+        within = " and ".join(self._limits.binding(tiles.bounds)) or "reach"
         return f"There is no passage round the land within {within}. Give a larger area."
+
+    def _passable(self, obstacles: Obstacles, region: Bounds, *, was_landlocked: bool) -> bool:
+        """Whether the ends connect past fewer obstacles, or at least both get out."""
+        tiles = Tiles(obstacles, region)
+        waterways = Waterways(tiles, next(tiles.selections(*self._ends, self._move_nmi))[0])
+        moves = [self._move_nmi * bool(obstacles.kinds_at(*end)) for end in self._ends]
+        start, end = map(waterways.bodies_near, self._ends, moves)
+        get_out = not any(all(map(waterways.is_landlocked, own)) for own in (start, end))
+        return bool(start.keys() & end.keys()) or (was_landlocked and get_out)

@@ -1,4 +1,4 @@
-"""The water of a box as triangles: an exact answer to what connects with what, at any width."""
+"""The water as triangles: an exact answer to what connects with what, at any width."""
 
 import math
 
@@ -6,19 +6,18 @@ import numpy as np
 import shapely
 from igraph import Graph
 
-from routekit.arrays import Floats, Ints, Position
-from routekit.geo.bounds import Bounds
+from routekit.arrays import Bools, Floats, Ints, Position
 from routekit.geo.lines import subdivide, without_repeats
-from routekit.geo.polygons import single_parts
+from routekit.planning.tiles import Tiles
 from routekit.sea.obstacles import Obstacles
 
 
 class Waterways:
     """A graph whose vertices are the middles of the edges between triangles of water."""
 
-    def __init__(self, obstacles: Obstacles, bounds: Bounds) -> None:
-        self._obstacles, self._bounds = obstacles, bounds
-        self._corners = corners = _triangles(obstacles, bounds)
+    def __init__(self, tiles: Tiles, chosen: Bools) -> None:
+        self._obstacles, self._tiles = tiles.obstacles, tiles
+        self._corners = corners = _triangles(tiles, chosen)
         _, vertex = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
         tails = vertex.reshape(-1, 3)
         heads = np.roll(tails, -1, axis=1)
@@ -59,9 +58,11 @@ class Waterways:
         return x, y
 
     def is_landlocked(self, body: int) -> bool:
-        """Whether a body of water stays off the edges of the box."""
-        inner = self._bounds.padded(-1e-9)
-        return bool(inner.contains(*self._corners[self._body == body].reshape(-1, 2).T).all())
+        """Whether a body of water nowhere runs out of the tiles."""
+        sides = self._sides[self._body == body].ravel()
+        x, y = self._middles[sides[~self._shared[sides]]].T
+        edges = (x, self._tiles.xs), (y, self._tiles.ys)
+        return not any(np.isin(own.round(10), lines.round(10)).any() for own, lines in edges)
 
     def track(self, start: Position, end: Position) -> Floats:
         """A taut, clear track between two points of one body of water."""
@@ -93,22 +94,13 @@ class Waterways:
         return np.asarray(sides[self._shared[sides]])
 
 
-def _triangles(obstacles: Obstacles, bounds: Bounds) -> Floats:
-    """The (n, 3, 2) corners of triangles that fill the water.
-
-    Triangulating a whole sea at once takes quadratic time, so it is first cut into tiles.
-    """
-    outlines = shapely.clip_by_rect(shapely.boundary(obstacles.parts), *bounds.padded(1e-6))
-    count = int(np.clip(math.sqrt(obstacles.vertex_count / 50), 16, 160))
-    # Tile edges at round coordinates would run along the edges of depth cells.
-    shares = np.r_[0.0, (np.arange(count) + 1 / math.e) / count, 1.0]
-    west, south, east, north = bounds
-    xs, ys = west * (1 - shares) + east * shares, south * (1 - shares) + north * shares
-    tiling = [[(x, south), (x, north)] for x in xs] + [[(west, y), (east, y)] for y in ys]
-    lines = np.concatenate([single_parts(outlines), shapely.linestrings(tiling)])
-    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
-    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
-    water = faces[bounds.contains(x, y) & ~obstacles.contains(x, y)]
+def _triangles(tiles: Tiles, chosen: Bools) -> Floats:
+    """The (n, 3, 2) corners of triangles that fill the water of some tiles."""
+    obstacles = tiles.obstacles
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(tiles.lines(chosen))]))
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    wanted = tiles.bounds.contains(*inner.T) & chosen[tiles.tile_of(inner)]
+    water = faces[wanted][~obstacles.contains(*inner[wanted].T)]
     corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(water))
     corners = corners.reshape(-1, 4, 2)
     sides = np.diff(corners, axis=1)

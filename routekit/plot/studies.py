@@ -107,7 +107,7 @@ def departures_figure(
     """Duration and arrival against departure time."""
     figure = sized(figure, 8.0, 6.4)
     duration, arrival = figure.subplots(2, sharex=True)
-    depart = table["depart"]
+    depart, arrive = (table[column].dt.tz_localize(None) for column in ("depart", "arrive"))
     duration.plot(depart, table["duration_h"], ".-", color=palette.ROUTE, label="Least time")
     duration.plot(
         depart,
@@ -117,7 +117,7 @@ def departures_figure(
         linewidth=1,
         label="Least distance",
     )
-    arrival.plot(depart, table["arrive"], ".-", color=palette.ROUTE)
+    arrival.plot(depart, arrive, ".-", color=palette.ROUTE)
     for (label, row), marker, colour in zip(
         marked.items(), "osD", palette.CATEGORIES[::2], strict=False
     ):

@@ -1,9 +1,11 @@
 """Everything fixed that one vessel must avoid within one box."""
 
 import copy
-from collections.abc import Collection, Mapping
+import itertools
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import shapely
 
 from routekit.arrays import Bools, Floats, Geometries
 from routekit.geo.bounds import Bounds
@@ -27,6 +29,18 @@ class Obstacles:
         fewer = copy.copy(self)
         fewer.layers = {kind: barrier for kind, barrier in self.layers.items() if kind in kinds}
         return fewer
+
+    def without_lakes(self, keep: Sequence[Bounds]) -> "Obstacles":
+        """With the holes filled, but for those that reach some boxes."""
+        layers = {}
+        for kind, barrier in self.layers.items():
+            layers[kind] = parts = barrier.parts.copy()
+            for index in np.flatnonzero(shapely.get_num_interior_rings(parts)):
+                shell, *holes = shapely.get_rings(parts[index])
+                boxes = shapely.envelope(holes)[:, None]
+                met = shapely.intersects(boxes, [shapely.box(*box) for box in keep]).any(axis=1)
+                parts[index] = shapely.Polygon(shell, list(itertools.compress(holes, met)))
+        return Obstacles(layers, self.bounds, self.surface)
 
     @property
     def parts(self) -> Geometries:

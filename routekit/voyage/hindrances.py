@@ -8,6 +8,10 @@ from routekit.sea.fields import CURRENT_EAST, HEIGHT, field_name
 from routekit.voyage.voyage import Voyage
 
 
+class HeldUp(NoRouteError):
+    """The forecast ran out, after a closed sea may have held the vessel up."""
+
+
 class Hindrances:
     def __init__(self, voyage: Voyage) -> None:
         self._voyage = voyage
@@ -34,17 +38,21 @@ class Hindrances:
             "extend the table to allow them."
         ]
 
+    @property
+    def too_high(self) -> bool:
+        return self.highest_m > self._voyage.vessel.highest_sea_m
+
     def outlasted(self, end: Floats) -> RoutekitError:
         """The error for a forecast that ran out: its length is to blame only if nothing else is."""
-        ended, vessel = self._voyage.sea.ended(), self._voyage.vessel
-        if self.highest_m <= vessel.highest_sea_m:
+        ended = self._voyage.sea.ended()
+        if not self.too_high:
             return ended
-        return NoRouteError(f"{self.no_route(end)} {str(ended).split('. ')[0]}.")
+        return HeldUp(f"{self.no_route(end)} {str(ended).split('. ')[0]}.")
 
     def no_route(self, end: Floats) -> RoutekitError:
         """The error for a destination that the chart allows but the sea does not."""
         vessel, causes = self._voyage.vessel, []
-        if self.highest_m > vessel.highest_sea_m:
+        if self.too_high:
             limit = "its speed table's last row" if self.notes() else "its wave height limit"
             causes.append(
                 f"waves of up to {self.highest_m:.1f} m exceed {limit}, {vessel.highest_sea_m:g} m"

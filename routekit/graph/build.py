@@ -10,7 +10,7 @@ from routekit.errors import LimitError
 from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
 from routekit.graph.edges import Edges
 from routekit.graph.prune import DEFAULT_STEPS, Pruning
-from routekit.graph.stencil import checked_order, degree, offsets
+from routekit.graph.stencil import degree, offsets
 from routekit.progress import report
 from routekit.sea.chart import Chart
 
@@ -28,7 +28,7 @@ def mesh_graph(mesh: Mesh, order: int = 4, *, collinear: bool = False) -> Graph:
     collinear
         Keep all 4ν(ν+1) arcs of a node, as the paper does, not only one for each heading.
     """
-    return _graph_and_edges(mesh, order, collinear)[0]
+    return _graph_of(mesh_edges(mesh, order, collinear), mesh.spacing, order)
 
 
 def build_graph(
@@ -41,19 +41,25 @@ def build_graph(
     collinear: bool = False,
     keep_pruned: bool = False,
 ) -> Graph:
-    """`mesh_graph`, then `prune`, without copying the graph in between."""
+    """`mesh_graph`, then `prune`, in less time and memory."""
     chart = Chart(plane=mesh.surface.plane) if chart is None else chart
-    check_size(mesh, order, collinear)
-    return pruned_mesh_graph(mesh, order, collinear, Pruning(chart, steps, draught_m, keep_pruned))
+    pruning = Pruning(chart, steps, draught_m, keep_pruned)
+    return pruned_graph(mesh_edges(mesh, order, collinear), mesh.spacing, order, pruning)
 
 
-def pruned_mesh_graph(mesh: Mesh, order: int, collinear: bool, pruning: Pruning) -> Graph:
-    graph, edges = _graph_and_edges(mesh, order, collinear)
-    pruning.apply(graph, edges, reach=order * mesh.spacing)
+def pruned_graph(edges: Edges, spacing: float, order: int, pruning: Pruning) -> Graph:
+    verdict = pruning.verdict(edges, order * spacing, spacing)
+    # igraph indexes all its edges anew to delete vertices, so those ruled out are never made.
+    number = np.where(verdict.vertices, -1, np.cumsum(~verdict.vertices) - 1).astype(np.int32)
+    tails, heads = number[edges.tails], number[edges.heads]
+    made = (tails | heads) >= 0
+    afloat = Edges(edges.points[number >= 0], tails[made], heads[made], edges.surface)
+    graph = _graph_of(afloat, spacing, order)
+    verdict._replace(edges=verdict.edges[made], vertices=np.zeros(0, bool)).apply(graph)
     return graph
 
 
-def check_size(mesh: Mesh, order: int, collinear: bool) -> None:
+def _check_size(mesh: Mesh, order: int, collinear: bool) -> None:
     per_node = degree(order, collinear=collinear)
     most = min(MOST_NODES, MOST_ARCS // per_node)
     if mesh.size > most:
@@ -65,18 +71,15 @@ def check_size(mesh: Mesh, order: int, collinear: bool) -> None:
         )
 
 
-def _graph_and_edges(mesh: Mesh, order: int, collinear: bool) -> tuple[Graph, Edges]:
-    order = checked_order(order)
-    check_size(mesh, order, collinear)
+def mesh_edges(mesh: Mesh, order: int, collinear: bool) -> Edges:
+    _check_size(mesh, order, collinear)
+    return Edges(np.column_stack(mesh.points()), *_links(mesh, order, collinear), mesh.surface)
+
+
+def _graph_of(edges: Edges, spacing: float, order: int) -> Graph:
     report("building the graph")
-    x, y = mesh.points()
-    edges = Edges(np.column_stack([x, y]), *_links(mesh, order, collinear), mesh.surface)
-    return graph_of(edges, mesh.spacing, order), edges
-
-
-def graph_of(edges: Edges, spacing: float, order: int) -> Graph:
     x, y = edges.points.T.tolist()
-    attributes = {"plane": edges.surface.plane, "spacing": spacing, "order": order}
+    attributes = {"plane": edges.surface.plane, "spacing": spacing, "order": int(order)}
     graph = Graph(len(x), graph_attrs=attributes, vertex_attrs={"x": x, "y": y})
     # igraph takes pairs from memoryviews five times faster than from an array.
     graph.add_edges(zip(edges.tails.data, edges.heads.data, strict=True))

@@ -1,13 +1,15 @@
 """The labels of one search, and the loop that drives the kernel through time."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from routekit.arrays import Floats, Ints
-from routekit.graph.kernel import DONE, QUEUED, SETTLED, UNSEEN, WANTED, settle
+from routekit.graph.kernel import settle
+from routekit.graph.queue import DONE, QUEUED, SETTLED, UNSEEN, WANTED
 from routekit.graph.star import ForwardStar
 from routekit.graph.weights import Interval, Weights
 from routekit.progress import report
@@ -23,11 +25,23 @@ class Dijkstra:
         self.star, self._weights = star, weights
         self.hours, self.parent = np.full(count, math.inf), np.full(count, -1, np.int32)
         self.overtaken, self._wanted = np.zeros((2, count), bool)
-        self._heap, self._order = np.zeros((2, count), np.int32)
-        self._keys, self._slot = np.zeros(count), np.full(count, UNSEEN, np.int32)
-        self._tally = np.array([1, 0, -1])
-        self.hours[source], self._heap[0], self._slot[source] = 0.0, source, 0
-        self.time_steps = 0
+        self._heap, self._waiting = np.zeros((2, count + 1), np.uint32)
+        self._keys, self._slot = np.zeros(count + 1), np.full(count, UNSEEN, np.int32)
+        self._order, self._tally, self._due = (
+            np.zeros(count, np.int32),
+            np.zeros(5, int),
+            np.zeros(2),
+        )
+        self.hours[source], self._heap[0], self._slot[source], self._tally[QUEUED] = (
+            0.0,
+            source,
+            0,
+            1,
+        )
+        self._first_join = np.append(0, np.bincount(star.joins[0], minlength=count).cumsum())
+        most_arcs = np.diff(star.first_arc + self._first_join).max() + 1
+        self._open_heads, self._offers = np.zeros(most_arcs, np.uint32), np.zeros((most_arcs, 4))
+        self.time_steps, self.fields_cpu_s = 0, 0.0
 
     @property
     def order(self) -> Ints:
@@ -54,7 +68,9 @@ class Dijkstra:
         self._tally[WANTED] = np.count_nonzero(self._wanted) if len(destinations) else -1
         last_h, until_h = -math.inf, min(until_h, self._weights.horizon_h)
         while self._tally[QUEUED] and self._tally[WANTED] and self._keys[0] < until_h:
+            began = time.process_time()
             interval = self._weights.interval(int(self._heap[0]), float(self._keys[0]))
+            self.fields_cpu_s += time.process_time() - began
             self.time_steps += interval.last_h != last_h
             last_h, before = interval.last_h, self._tally[DONE]
             self._settle(interval, min(until_h, last_h))
@@ -68,11 +84,12 @@ class Dijkstra:
         star = self.star
         half_turn = math.inf if star.surface.plane else 180.0
         settle(
-            star.first_arc, star.heads, star.places, half_turn,
+            star.first_arc, star.heads, self._first_join, star.joins[1], star.places, half_turn,
             now.table, now.early, now.late, now.speeds, now.given,
             now.first_h, now.last_h, now.interpolate, now.lead, until_h, now.budget,
             self.hours, self.parent, self.overtaken, self._wanted,
-            self._heap, self._keys, self._slot, self._order, self._tally,
+            self._heap, self._keys, self._slot, self._waiting, self._due,
+            self._order, self._tally, self._open_heads, self._offers,
         )  # fmt: skip
 
     def _stopped_by(self, visitor: Visitor, fresh: Ints) -> bool:

@@ -45,7 +45,8 @@ def per_vertex(graph: Graph, method: Callable[[int, str], list[int]]) -> tuple[I
 
     Going vertex by vertex needs a twentieth of the memory of ``get_edgelist``, and less time.
     """
-    listed = array("i")
+    # Unsigned, because the array module converts those three times faster.
+    listed = array("I")
     for vertex in range(graph.vcount()):
         listed.fromlist(method(vertex, "out"))
     return np.array(graph.outdegree(), np.int64), np.frombuffer(listed, np.int32)
@@ -85,6 +86,6 @@ def positions(graph: Graph) -> Floats:
 
 def near_longitudes(points: Floats, position: Floats, surface: Surface) -> Floats:
     """Points in the turn of longitude nearest to a position."""
-    if surface.plane or np.abs(points[:, 0] - position[0]).max() < 180:
+    if surface.plane:
         return points
     return np.column_stack([wrap(points[:, 0], position[0]), points[:, 1]])

@@ -30,27 +30,35 @@ def joined(
         The points are a track known to be clear: link each to the next as well.
     """
     count = len(star.points)
-    pairs = [np.empty((0, 2), int)]
+    known = np.array([np.append(star.points[:, axis], points[:, axis]) for axis in (0, 1)])
+    pairs, ends = [], []
     for index, point in enumerate(points):
-        known = np.vstack([star.points, points[:index]]) if star.spacing else star.points
-        others = _in_sight(star, near_longitudes(known, point, star.surface), point, obstacles_in)
-        if chained and index:
-            others = np.union1d(others, [count + index - 1])
-        pairs.append(np.column_stack([np.full(len(others), count + index), others]))
-    new, old = np.vstack(pairs).T
-    return star.extended(points, np.r_[new, old], np.r_[old, new])
+        close = _close_to(star, point, known[:, : count + index])
+        seen = near_longitudes(known[:, close].T, point, star.surface)
+        pairs.append(np.array([np.full(len(close), count + index), close]))
+        ends.append(np.stack(np.broadcast_arrays(point, seen)))
+    # The points of a track share one chart; others may lie oceans apart.
+    legs = [np.hstack(ends)] if chained else ends
+    clear = [
+        ~obstacles_in(Bounds.around(leg.reshape(-1, 2))).crosses(leg[0], leg[1])
+        for leg in legs
+        if leg.size
+    ]
+    links = np.hstack(pairs)[:, np.concatenate([np.empty(0, bool), *clear])]
+    if not star.spacing:
+        links = links[:, np.unique(links[0], return_index=True)[1]]
+    chain = count + np.arange(len(points) - 1 if chained else 0)
+    links = np.hstack([links, [chain + 1, chain]])
+    return star.extended(points, np.hstack([links, links[::-1]]))
 
 
-def _in_sight(star: ForwardStar, known: Floats, point: Floats, obstacles_in: ObstaclesIn) -> Ints:
-    if star.spacing:
-        reach = max(star.order or 1, 1.5) * star.spacing * (1 + 1e-9)
-        close: Ints = np.flatnonzero(np.abs(known[:, 1] - point[1]) <= reach)
-        close = close[np.abs(known[close, 0] - point[0]) <= reach]
-    else:
+def _close_to(star: ForwardStar, point: Floats, known: Floats) -> Ints:
+    """The vertices to try, among (2, n) positions; off a mesh, nearest first."""
+    if not star.spacing:
         linked = np.union1d(np.flatnonzero(np.diff(star.first_arc)), star.heads)
-        close = linked[np.argsort(star.surface.distance_nmi(known[linked], point))[:_NEAREST]]
-    if not len(close):
-        return close
-    obstacles = obstacles_in(Bounds.around(np.vstack([known[close], point])))
-    visible = close[~obstacles.crosses(point, known[close])]
-    return visible if star.spacing else visible[:1]
+        miles = star.surface.distance_nmi(star.points[linked], point)
+        return np.asarray(linked[np.argsort(miles)[:_NEAREST]])
+    reach = max(star.order or 1, 1.5) * star.spacing * (1 + 1e-9)
+    close = np.flatnonzero((known[1] >= point[1] - reach) & (known[1] <= point[1] + reach))
+    x = near_longitudes(known[:, close].T, point, star.surface)[:, 0]
+    return np.asarray(close[np.abs(x - point[0]) <= reach])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -54,8 +55,10 @@ def prune(
     edges = Edges.of(graph)
     spans = (np.abs(axis[edges.tails] - axis[edges.heads]) for axis in edges.points.T)
     reach = float(max(span.max(initial=0.0) for span in spans))
-    pruned = graph.copy()
-    Pruning(chart, steps, draught_m, keep_pruned).apply(pruned, edges, reach)
+    pruning, pruned = Pruning(chart, steps, draught_m, keep_pruned), graph.copy()
+    pruning.verdict(edges, reach, attribute(graph, "spacing"), 2 - graph.is_directed()).apply(
+        pruned
+    )
     return pruned
 
 
@@ -67,6 +70,26 @@ def checked_steps(steps: str | Sequence[str]) -> tuple[str, ...]:
     return steps
 
 
+class Verdict(NamedTuple):
+    """What some steps rule out of a graph."""
+
+    edges: Bools
+    vertices: Bools
+    attributes: dict[str, Any]
+    """For each step, what it removed, as graph attributes."""
+
+    def apply(self, graph: Graph) -> None:
+        """Prune in place, adding to the record of earlier prunings."""
+        graph.delete_edges(np.flatnonzero(self.edges).tolist())
+        if self.vertices.any():
+            graph.delete_vertices(np.flatnonzero(self.vertices).tolist())
+        for name, by_step in self.attributes.items():
+            before = attribute(graph, name, {})
+            graph[name] = before | {
+                s: before[s] + new if s in before else new for s, new in by_step.items()
+            }
+
+
 @dataclass
 class Pruning:
     chart: Chart
@@ -75,53 +98,48 @@ class Pruning:
     keep_pruned: bool = False
     obstacles: Obstacles | None = None
 
-    def apply(self, graph: Graph, edges: Edges, reach: float) -> None:
-        """Prune in place. No edge spans more than `reach` in x or in y."""
-        steps = checked_steps(self.steps)
+    def verdict(
+        self, edges: Edges, reach: float, spacing: float | None, arcs_per_edge: int = 2
+    ) -> Verdict:
+        """No edge may span more than `reach` in x or in y."""
+        steps = dict.fromkeys(checked_steps(self.steps))
         draught_m = positive("draught_m", self.draught_m, or_zero=True)
         if edges.surface != self.chart.surface:
             raise InputError("One of graph and chart is on a plane and one is not; match them.")
         report("pruning the graph")
+        box = Bounds.around(edges.points).padded(min(reach, 5.0))
         obstacles = self.obstacles or self.chart.obstacles(
-            Bounds.around(edges.points).padded(min(reach, 5.0)),
-            draught_m,
-            margin="offshore" in steps,
+            box, draught_m, margin="offshore" in steps
         )
         gone, dry = np.zeros(len(edges.tails), bool), np.zeros(len(edges.points), bool)
-        for step in steps:
-            blocked, inside = self._ruled_out(step, graph, edges, obstacles, reach)
-            self._record(graph, step, edges, blocked & ~gone)
-            gone |= blocked
-            dry |= inside
-        # Deleting a vertex deletes its edges.
-        graph.delete_edges(np.flatnonzero(gone & ~dry[edges.tails] & ~dry[edges.heads]).tolist())
-        graph.delete_vertices(np.flatnonzero(dry).tolist())
+        counts, arcs = dict.fromkeys(steps, 0), {}
+        for step in (step for step in steps if OBSTACLE_OF_STEP[step] in obstacles.layers):
+            blocked, inside = _ruled_out(step, edges, obstacles, reach, spacing)
+            fresh = np.flatnonzero(blocked & ~gone)
+            counts[step], gone[fresh], dry = arcs_per_edge * len(fresh), True, dry | inside
+            arcs[step] = np.hstack(edges.ends(fresh)).tolist() if self.keep_pruned else []
+        return Verdict(
+            gone, dry, {"pruned": counts} | ({"pruned_arcs": arcs} if self.keep_pruned else {})
+        )
 
-    def _ruled_out(
-        self, step: str, graph: Graph, edges: Edges, obstacles: Obstacles, reach: float
-    ) -> tuple[Bools, Bools]:
-        """The edges that a step blocks, and the vertices that it removes."""
-        barrier = obstacles.layers.get(OBSTACLE_OF_STEP[step])
-        nowhere = np.zeros(len(edges.points), bool)
-        if barrier is None:
-            return np.zeros(len(edges.tails), bool), nowhere
-        if step == "unsafe-crossing":
-            return _crossing_unsafe_hops(graph, edges, obstacles, reach), nowhere
-        inside = barrier.contains(*edges.points.T)
-        blocked = inside[edges.tails] | inside[edges.heads]
-        if step != "node-depth":
-            unsure = _near(barrier, edges, reach, ~blocked)
-            blocked[unsure] = barrier.crosses(*edges.ends(unsure))
-        return blocked, inside
 
-    def _record(self, graph: Graph, step: str, edges: Edges, removed: Bools) -> None:
-        counts = dict(attribute(graph, "pruned", {}))
-        arcs = int(np.count_nonzero(removed)) * (1 if graph.is_directed() else 2)
-        graph["pruned"] = counts | {step: counts.get(step, 0) + arcs}
-        if self.keep_pruned:
-            kept = dict(attribute(graph, "pruned_arcs", {}))
-            fresh = np.hstack(edges.ends(removed)).tolist()
-            graph["pruned_arcs"] = kept | {step: kept.get(step, []) + fresh}
+def _ruled_out(
+    step: str, edges: Edges, obstacles: Obstacles, reach: float, spacing: float | None
+) -> tuple[Bools, Bools]:
+    """The edges that a step blocks, and the vertices that it removes."""
+    if step == "unsafe-crossing":
+        if spacing is None:
+            raise InputError("'unsafe-crossing' needs the graph of a mesh; use 'shallows' instead.")
+        return _crossing_unsafe_hops(edges, obstacles, reach, spacing), np.zeros(
+            len(edges.points), bool
+        )
+    barrier = obstacles.layers[OBSTACLE_OF_STEP[step]]
+    inside = barrier.contains(*edges.points.T)
+    blocked = inside[edges.tails] | inside[edges.heads]
+    if step != "node-depth":
+        unsure = _near(barrier, edges, reach, ~blocked)
+        blocked[unsure] = barrier.crosses(*edges.ends(unsure))
+    return blocked, inside
 
 
 def _near(barrier: Barrier, edges: Edges, reach: float, wanted: Bools) -> Ints:
@@ -130,11 +148,10 @@ def _near(barrier: Barrier, edges: Edges, reach: float, wanted: Bools) -> Ints:
     return np.flatnonzero(wanted & close[edges.tails])
 
 
-def _crossing_unsafe_hops(graph: Graph, edges: Edges, obstacles: Obstacles, reach: float) -> Bools:
+def _crossing_unsafe_hops(
+    edges: Edges, obstacles: Obstacles, reach: float, spacing: float
+) -> Bools:
     """Step iii, in whole mesh units so that touching at a node is told exactly from crossing."""
-    spacing = attribute(graph, "spacing")
-    if spacing is None:
-        raise InputError("'unsafe-crossing' needs the graph of a mesh; use 'shallows' instead.")
     hops = _unsafe_hops(obstacles, Bounds.around(edges.points), spacing)
     blocked = np.zeros(len(edges.tails), bool)
     unsure = _near(obstacles.layers[SHALLOWS], edges, reach + 2 * spacing, ~blocked)

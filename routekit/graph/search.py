@@ -161,6 +161,8 @@ class SearchTree:
         The vertex before each; -1 for the first ones and those not reached.
     order
         The vertices in the order that they were settled.
+    fields_cpu_s
+        The part of the search's time that went on sampling the fields, or on the weight function.
     """
 
     def __init__(
@@ -170,6 +172,7 @@ class SearchTree:
         count, parents = places.count, labels.parent[: places.count]
         self.hours: Floats = labels.final_hours()[:count]
         self.parents: Ints = np.where(np.isfinite(self.hours) & (parents < count), parents, -1)
+        self.fields_cpu_s = labels.fields_cpu_s
         self.order: Ints = labels.order[labels.order < count]
 
     def __repr__(self) -> str:

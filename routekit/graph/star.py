@@ -1,7 +1,6 @@
 """The forward star: a graph as the flat arrays that the search reads."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from igraph import Graph
@@ -14,49 +13,63 @@ from routekit.graph.edges import attribute, per_vertex, positions, surface_of
 
 @dataclass(frozen=True, eq=False)
 class ForwardStar:
-    """A snapshot of a graph, which any number of searches can share.
+    """A snapshot of a graph, made by ``ForwardStar.of(graph)``, that any searches can share.
 
     Later changes to the graph do not reach it.
     """
 
-    points: Floats
+    places: Floats
+    """For each vertex: x, y, and half the nautical miles per unit of each."""
     first_arc: Ints
     """The arcs that leave vertex v are ``heads[first_arc[v]:first_arc[v + 1]]``."""
     heads: Ints
     surface: Surface
     spacing: float | None = None
     order: int | None = None
+    joins: Ints = field(default_factory=lambda: np.empty((2, 0), np.uint32))
+    """The tails, ascending, and heads of arcs added since. They stand apart, to spare a copy."""
 
     @classmethod
     def of(cls, graph: "Graph | ForwardStar") -> "ForwardStar":
         if isinstance(graph, ForwardStar):
             return graph
-        points = positions(graph)
+        surface, places = surface_of(graph), _places(positions(graph), surface_of(graph))
         counts, heads = per_vertex(graph, graph.neighbors)
         mesh = attribute(graph, "spacing"), attribute(graph, "order")
-        return cls(points, np.r_[0, np.cumsum(counts)], heads, surface_of(graph), *mesh)
+        return cls(places, np.r_[0, np.cumsum(counts)], heads.view(np.uint32), surface, *mesh)
 
-    @cached_property
-    def places(self) -> Floats:
-        """For each vertex: x, y, and half the nautical miles per unit of each."""
-        east, north = self.surface.scale(self.points[:, 1])
-        return np.column_stack([self.points, east / 2, north / 2])
+    @property
+    def points(self) -> Floats:
+        return self.places[:, :2]
 
     def heads_of(self, vertex: int) -> Ints:
+        """Of the graph's own arcs."""
         return self.heads[self.first_arc[vertex] : self.first_arc[vertex + 1]]
+
+    def arcs_from(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """The tails and heads of all the arcs that leave some vertices."""
+        counts = np.diff(self.first_arc)[vertices]
+        arcs = np.arange(counts.sum()) + np.repeat(
+            self.first_arc[vertices] - counts.cumsum() + counts, counts
+        )
+        tails, heads = self.joins[:, np.isin(self.joins[0], vertices)]
+        return np.append(np.repeat(vertices, counts), tails), np.append(self.heads[arcs], heads)
 
     def track(self, vertices: Ints) -> Floats:
         points = self.points[vertices]
         return without_repeats(points if self.surface.plane else unwrapped(points, points[0, 0]))
 
-    def extended(self, points: Floats, tails: Ints, heads: Ints) -> "ForwardStar":
-        """With more vertices, numbered after the present ones, and more arcs."""
-        first_arc = np.r_[self.first_arc, np.full(len(points), self.first_arc[-1])]
-        order = np.argsort(tails, kind="stable")
-        added = np.cumsum(np.bincount(tails, minlength=len(first_arc) - 1))
+    def extended(self, points: Floats, arcs: Ints) -> "ForwardStar":
+        """With more vertices, numbered after the present ones, and (2, n) more arcs."""
+        joins = np.hstack([self.joins, arcs.astype(np.uint32)])
         return replace(
             self,
-            points=np.vstack([self.points, points]),
-            first_arc=first_arc + np.r_[0, added],
-            heads=np.insert(self.heads, first_arc[tails[order] + 1], heads[order]),
+            places=np.vstack([self.places, _places(points, self.surface)]),
+            first_arc=np.append(self.first_arc, np.full(len(points), self.first_arc[-1])),
+            joins=np.ascontiguousarray(joins[:, np.argsort(joins[0], kind="stable")]),
         )
+
+
+def _places(points: Floats, surface: Surface) -> Floats:
+    east, north = surface.scale(points[:, 1])
+    return np.column_stack([points, east / 2, north / 2])

@@ -72,6 +72,6 @@ class Ties:
 def _induced(star: ForwardStar, vertices: Ints) -> Graph:
     index = np.full(len(star.points), -1)
     index[vertices] = np.arange(len(vertices))
-    tails, heads = np.repeat(index, np.diff(star.first_arc)), index[star.heads]
-    once = (tails >= 0) & (heads > tails)
+    tails, heads = (index[ends] for ends in star.arcs_from(vertices))
+    once = heads > tails
     return Graph(len(vertices), zip(tails[once].data, heads[once].data, strict=True))

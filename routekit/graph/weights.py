@@ -11,7 +11,7 @@ from routekit.arrays import Floats, Ints
 from routekit.errors import InputError
 from routekit.graph.star import ForwardStar
 from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, HEIGHT, PERIOD, STATE_ROWS
-from routekit.sea.state import FOREVER_H
+from routekit.sea.state import FOREVER_H, fixed_positions
 from routekit.vessel.table import speed_at_heights, speed_table
 from routekit.voyage.hindrances import Hindrances
 from routekit.voyage.voyage import Voyage
@@ -63,9 +63,11 @@ class SeaWeights:
         lead: float = 0.0,
     ) -> None:
         self._voyage, self._interpolate, self._lead = voyage, interpolate, lead
-        self._x, self._y = np.ascontiguousarray(star.points.T)
+        self._x, self._y = fixed_positions(star.points)
         self.table = speed_table(voyage.vessel, caution)
-        self._by_height = not voyage.vessel.directional and voyage.currents is None
+        by_height = not voyage.vessel.directional and voyage.currents is None
+        self._levels: list[Floats] = [np.zeros((STATE_ROWS, len(self._x))) for _ in range(2)]
+        self._speeds = np.zeros((len(self._x) if by_height else 0, 2))
         calm_h = voyage.direct_nmi / voyage.vessel.top_speed_kn
         # An arc that is closed at either level is closed between them, so keep those close.
         finest = max(calm_h / 50, 0.05 if voyage.vessel.has_limits else 1.0)
@@ -80,15 +82,10 @@ class SeaWeights:
         if hours < previous.last_h:
             return previous
         first_h, last_h = self._voyage.sea.interval(hours, self._max_step_h)
-        follows = math.isclose(first_h, previous.last_h, abs_tol=1e-9)
-        early = previous.late if follows else self._voyage.sea.level(self._x, self._y, first_h)
-        late = self._voyage.sea.level(self._x, self._y, last_h)
-        speeds = np.empty((len(self._x) if self._by_height else 0, 2))
-        if self._by_height:
-            known = (
-                previous.speeds[:, 1] if follows else speed_at_heights(self.table, early[HEIGHT])
-            )
-            speeds[:, 0], speeds[:, 1] = known, speed_at_heights(self.table, late[HEIGHT])
+        if not math.isclose(first_h, previous.last_h, abs_tol=1e-9):
+            self._load(first_h)
+        self._load(last_h)
+        early, late = self._levels
         self.hindrances.see(early)
         self._current = Interval(
             first_h,
@@ -96,11 +93,19 @@ class SeaWeights:
             self.table,
             early,
             late,
-            speeds,
+            self._speeds,
             interpolate=self._interpolate,
             lead=self._lead,
         )
         return self._current
+
+    def _load(self, hours: float) -> None:
+        """Make the late level the early one, and sample a new late one in the old one's memory."""
+        self._levels.reverse()
+        late = self._voyage.sea.level(self._x, self._y, hours, out=self._levels[1])
+        if len(self._speeds):
+            self._speeds[:, 0] = self._speeds[:, 1]
+            speed_at_heights(self.table, late[HEIGHT], self._speeds[:, 1])
 
     def settled(self, vertices: Ints, hours: Floats) -> None:
         if not self.sea_met.size and self._voyage.currents is None:
@@ -138,10 +143,12 @@ class CallbackWeights:
 
     def __init__(self, star: ForwardStar, weight: Weight) -> None:
         self._star, self._weight = star, weight
+        self._interval = Interval(given=np.empty(len(star.points)), budget=1)
 
     def interval(self, vertex: int, hours: float) -> Interval:
-        weights = [self.weigh(vertex, head, hours) for head in self._star.heads_of(vertex).tolist()]
-        return Interval(given=np.array([*weights, math.inf]), budget=1)
+        for head in self._star.heads_of(vertex).tolist():
+            self._interval.given[head] = self.weigh(vertex, head, hours)
+        return self._interval
 
     def settled(self, vertices: Ints, hours: Floats) -> None:
         """The function keeps its own state."""

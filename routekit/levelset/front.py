@@ -14,6 +14,7 @@ from routekit.levelset.kernel import RELAXATION, advance
 from routekit.levelset.seed import first_front
 from routekit.progress import report
 from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, HEIGHT, STATE_ROWS
+from routekit.sea.state import fixed_positions
 from routekit.vessel.table import speed_at_heights, speed_table
 from routekit.voyage.hindrances import Hindrances
 from routekit.voyage.voyage import Voyage
@@ -142,7 +143,7 @@ class Front:
         # A sea may close far behind the front, so a vessel with limits needs all of it.
         everywhere = not self._narrow or self.voyage.vessel.has_limits
         nodes = np.flatnonzero(self.domain.wet) if everywhere else self._near_band()
-        x, y = self.domain.points[nodes].T.copy()
+        x, y = fixed_positions(self.domain.points[nodes])
         levels = np.stack([self.voyage.sea.level(x, y, hours) for hours in self._interval])
         self._levels[:, :, nodes] = levels
         self.hindrances.see(levels[0])

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import shapely
+from igraph import Graph
 
 from routekit.arrays import Floats
 from routekit.geo.bounds import Bounds
 from routekit.geo.lines import subdivide
 from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
-from routekit.graph.build import check_size, graph_of, pruned_mesh_graph
-from routekit.graph.edges import attribute
+from routekit.graph.build import mesh_edges, pruned_graph
+from routekit.graph.edges import Edges, attribute
 from routekit.graph.inshore import inshore_edges
 from routekit.graph.join import joined
 from routekit.graph.prune import OBSTACLE_OF_STEP, Pruning
@@ -78,9 +79,7 @@ class Arena:
     def _graph(self) -> tuple[ForwardStar, dict[str, int]]:
         if self.given is not None:
             return self.given, {}
-        settings = self.settings
-        check_size(self.mesh, settings.order, settings.collinear)
-        graph = pruned_mesh_graph(self.mesh, settings.order, settings.collinear, self._pruning())
+        graph = self._pruned(mesh_edges(self.mesh, self.settings.order, self.settings.collinear))
         return ForwardStar.of(graph), attribute(graph, "pruned", {})
 
     def statistics(self) -> dict[str, Any]:
@@ -92,12 +91,11 @@ class Arena:
         edges = inshore_edges(self.mesh, self.settings.order, band, self.obstacles)
         if edges is None:
             return None
-        graph = graph_of(edges, self.mesh.spacing, self.settings.order)
-        self._pruning().apply(graph, edges, self.settings.order * self.mesh.spacing)
-        return self._with_track(ForwardStar.of(graph), clear_track)
+        return self._with_track(ForwardStar.of(self._pruned(edges)), clear_track)
 
-    def _pruning(self) -> Pruning:
-        return Pruning(self.chart, self.settings.prune, self.draught_m, obstacles=self.obstacles)
+    def _pruned(self, edges: Edges) -> Graph:
+        pruning = Pruning(self.chart, self.settings.prune, self.draught_m, obstacles=self.obstacles)
+        return pruned_graph(edges, self.mesh.spacing, self.settings.order, pruning)
 
     def _with_track(self, star: ForwardStar, track: Floats) -> Network:
         pieces = np.ceil(np.abs(np.diff(track, axis=0)).max(axis=1) / self.mesh.spacing / 2)

@@ -22,7 +22,7 @@ class Barrier:
     def __init__(self, parts: Geometries, bounds: Bounds) -> None:
         self.parts, self.bounds = parts, bounds
         self.vertex_count = int(shapely.get_num_coordinates(parts).sum())
-        cells = min(max(4 * math.sqrt(self.vertex_count), 128), 2048)
+        cells = min(max(8 * math.sqrt(self.vertex_count), 128), 2048)
         self._cell = max(bounds.width, bounds.height) / cells
         # The raster's outermost cells stand for everything beyond the bounds.
         self._shape = int(bounds.height / self._cell) + 3, int(bounds.width / self._cell) + 3
@@ -79,14 +79,15 @@ class Barrier:
     @cached_property
     def _outline(self) -> Bools:
         """Cells that an outline may touch."""
-        rings = shapely.segmentize(shapely.boundary(self.parts), self._cell)
-        x, y = shapely.get_coordinates(rings).T
+        x, y = shapely.get_coordinates(
+            shapely.segmentize(shapely.boundary(self.parts), 0.98 * self._cell)
+        ).T
         marked = np.zeros(self._shape, bool)
         # Every point of an outline is within half a cell of one of these vertices.
-        half = 0.501 * self._cell
-        for dx in (-half, 0.0, half):
-            for dy in (-half, 0.0, half):
-                marked[self._row(y + dy), self._column(x + dx)] = True
+        columns = [self._column(x + half) for half in (-self._cell / 2, self._cell / 2)]
+        for half in (-self._cell / 2, self._cell / 2):
+            rows = self._row(y + half)
+            marked[rows, columns[0]] = marked[rows, columns[1]] = True
         marked[[0, -1]] = marked[:, [0, -1]] = True
         return marked
 
@@ -106,12 +107,12 @@ class Barrier:
 
 
 def _swept(tails: Floats, heads: Floats, clearance: float) -> Geometries:
-    """Legs as lines, or as rectangles that reach `clearance` beyond them on every side."""
+    """Legs as lines, which go on round a rectangle `clearance` away from them, if there is any."""
     if clearance == 0:
         return np.asarray(shapely.linestrings(np.stack([tails, heads], axis=1)))
     angle = np.arctan2(heads[:, 1] - tails[:, 1], heads[:, 0] - tails[:, 0])
     ahead = clearance * np.column_stack([np.cos(angle), np.sin(angle)])
     abeam = ahead[:, ::-1] * (1, -1)
     stern, bow = tails - ahead, heads + ahead
-    corners = [stern - abeam, stern + abeam, bow + abeam, bow - abeam, stern - abeam]
-    return np.asarray(shapely.polygons(np.stack(corners, axis=1)))
+    corners = [stern, bow, bow - abeam, stern - abeam, stern + abeam, bow + abeam, bow]
+    return np.asarray(shapely.linestrings(np.stack(corners, axis=1)))

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -73,17 +73,22 @@ class Forecast(GriddedField):
         self.options = dict(options or {}) | {"hold_last": hold_last, "fill_nmi": self.fill_nmi}
         self._kept: OrderedDict[tuple[int, int], list[tuple[_Window, Floats]]] = OrderedDict()
         self._kept_bytes = 0
+        self._last_located: tuple[Any, Any] = None, None
 
     def __repr__(self) -> str:
         return f"<Forecast {self.name}: {iso(self.times[0])} to {iso(self.times[-1])}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy in another process opens the files itself."""
-        return vars(self) | {"_kept": OrderedDict(), "_kept_bytes": 0}
+        return vars(self) | {
+            "_kept": OrderedDict(),
+            "_kept_bytes": 0,
+            "_last_located": (None, None),
+        }
 
     def __call__(self, x: Any, y: Any, time: TimeLike) -> tuple[Floats, ...]:
         """(height_m, from_deg, period_s), as far as the files hold them, or (east_kn, north_kn)."""
-        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        x, y = np.array(np.broadcast_arrays(x, y), float)
         rows = sorted(self.rows)
         sampled = self.sample(x.ravel(), y.ravel(), as_datetime64(time), rows)
         values = dict(zip(rows, sampled.reshape(len(rows), *x.shape), strict=True))
@@ -114,14 +119,24 @@ class Forecast(GriddedField):
         return np.asarray(early + share * (late - early))
 
     def _sample_level(self, level: int, x: Floats, y: Floats, rows: Sequence[int]) -> Floats:
-        grid = self._frames[level].grid
-        row, column = _located(grid, x, y)
-        result = np.full((len(rows), len(x)), np.nan)
-        if (needed := _window_round(row, column)) is not None:
-            for quantity, out in zip(rows, result, strict=True):
-                window, values = self._filled(level, quantity, needed)
-                bilinear(values, window.rows.start, window.columns.start, row, column, out)
+        row, column, needed = self._locate(self._frames[level].grid, x, y)
+        if needed is None:
+            return np.full((len(rows), len(x)), np.nan)
+        result = np.empty((len(rows), len(x)))
+        for quantity, out in zip(rows, result, strict=True):
+            window, values = self._filled(level, quantity, needed)
+            bilinear(values, window.rows.start, window.columns.start, row, column, out)
         return result
+
+    def _locate(self, grid: Grid, x: Floats, y: Floats) -> tuple[Floats, Floats, _Window | None]:
+        """Solvers ask for the same positions level after level, in arrays that cannot change."""
+        key, located = self._last_located
+        if not (key and key[0] is grid and key[1] is x and key[2] is y):
+            row, column = _located(grid, x, y)
+            located = row, column, _window_round(row, column)
+            if not (x.flags.writeable or y.flags.writeable):
+                self._last_located = (grid, x, y), located
+        return cast(tuple[Floats, Floats, _Window | None], located)
 
     def _filled(self, level: int, quantity: int, needed: _Window) -> tuple[_Window, Floats]:
         """A window that holds the needed one, kept from earlier or read now."""

@@ -15,7 +15,7 @@ import shapely
 from routekit.arrays import Floats, Geometries, Ints
 from routekit.geo.bounds import Bounds
 from routekit.geo.lines import shifted
-from routekit.geo.polygons import clipped, polygons_of
+from routekit.geo.polygons import clipped
 from routekit.sea.sources import Shapes
 
 _LAKE_LEVELS = (2, 4)
@@ -64,33 +64,22 @@ def _polygons(chosen: Ints) -> Geometries:
     rings = _rings()
     if not len(chosen):
         return np.empty(0, object)
-    outlines = [rings.points[rings.first[i] : rings.first[i] + rings.size[i]] for i in chosen]
-    owner = np.repeat(np.arange(len(outlines)), [len(ring) for ring in outlines])
-    return np.asarray(shapely.polygons(shapely.linearrings(np.vstack(outlines), indices=owner)))
+    points = np.vstack(
+        [rings.points[rings.first[i] :][: rings.size[i]] for i in chosen], dtype=float
+    )
+    offsets = np.r_[0, np.cumsum(rings.size[chosen])], np.arange(len(chosen) + 1)
+    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, offsets))
 
 
 def _with_lakes(land: Geometries, lakes: Geometries, bounds: Bounds) -> Geometries:
-    """Lakes inside the box become holes as they are; only those at its edge need an overlay."""
-    lakes = clipped(lakes, bounds)
+    # Cut a hair inside the box, every lake is a plain hole, and no overlay is needed.
+    lakes = clipped(lakes, bounds.padded(-1e-7))
     if not len(lakes) or not len(land):
         return land
-    at_edge = ~shapely.contains_properly(shapely.box(*bounds), shapely.envelope(lakes))
     holder, lake = shapely.STRtree(shapely.point_on_surface(lakes)).query(land, "contains")
     # An island in a lake may cover the point that stands for that lake.
-    fits = shapely.area(land)[holder] >= shapely.area(lakes)[lake] * (1 - 1e-9)
+    fits = shapely.area(land)[holder] > shapely.area(lakes)[lake]
     for index in np.unique(holder[fits]):
-        held = lake[fits & (holder == index)]
-        holes = shapely.get_exterior_ring(lakes[held[~at_edge[held]]])
+        holes = shapely.get_exterior_ring(lakes[lake[fits & (holder == index)]])
         land[index] = shapely.Polygon(shapely.get_exterior_ring(land[index]), list(holes))
-        if at_edge[held].any():
-            edge_lakes = shapely.union_all(shapely.make_valid(lakes[held[at_edge[held]]]))
-            land[index] = _difference(land[index], edge_lakes)
-    return polygons_of(land)
-
-
-def _difference(land: shapely.Geometry, lakes: shapely.Geometry) -> shapely.Geometry:
-    try:
-        return land.difference(lakes)
-    except shapely.errors.GEOSException:
-        # Rounding to float32 left a few of GSHHG's rings crossing themselves.
-        return shapely.make_valid(land, method="structure", keep_collapsed=False).difference(lakes)
+    return land

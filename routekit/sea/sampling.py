@@ -3,7 +3,7 @@
 import math
 
 from routekit.arrays import Floats, Ints
-from routekit.compiled import kernel
+from routekit.compiled import kernel, unsigned
 
 
 @kernel
@@ -45,10 +45,10 @@ def bilinear(
         if not (0.0 <= u <= last_row and 0.0 <= v <= last_column):
             result[k] = math.nan
             continue
-        i, j = int(u), int(v)
-        u, v = u - i, v - j
+        i, j = unsigned(u), unsigned(v)
+        u, v = u - int(u), v - int(v)
         # A point on a grid line does not depend on the cells beyond it.
-        below, right = i + (u > 0.0), j + (v > 0.0)
+        below, right = i + unsigned(u > 0.0), j + unsigned(v > 0.0)
         upper = values[i, j] + v * (values[i, right] - values[i, j])
         lower = values[below, j] + v * (values[below, right] - values[below, j])
         result[k] = upper + u * (lower - upper)

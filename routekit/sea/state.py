@@ -107,13 +107,21 @@ class Sea:
             "earlier, or hold its last field with --hold-last (hold_last=True)."
         )
 
-    def level(self, x: Floats, y: Floats, hours: float, *, complete: bool = False) -> Floats:
+    def level(
+        self,
+        x: Floats,
+        y: Floats,
+        hours: float,
+        *,
+        complete: bool = False,
+        out: Floats | None = None,
+    ) -> Floats:
         """The (6, n) sea state at one time. NaN means no data.
 
         Rows that do not affect the speed are zero, unless `complete` asks for all that the
-        fields hold; wave rows that they do not hold are then NaN.
+        fields hold; wave rows that they do not hold are then NaN. `out` is an earlier result to reuse.
         """
-        state = np.zeros((STATE_ROWS, len(x)))
+        state = np.zeros((STATE_ROWS, len(x))) if out is None else out
         if complete:
             state[FROM_EAST : PERIOD + 1] = np.nan
         if len(x) == 0:
@@ -135,8 +143,7 @@ class Sea:
         The (n, 2) points come in groups of `counts`, one group for each of the rising `hours`.
         Times past the end of the forecast get its last interval.
         """
-        x, y = np.ascontiguousarray(points.T)
-        early, late = np.empty((2, STATE_ROWS, len(x)))
+        early, late = np.empty((2, STATE_ROWS, len(points)))
         first_h, last_h = np.empty((2, len(hours)))
         hours, begins = np.minimum(hours, self.end_h - 1e-6), np.r_[0, np.cumsum(counts)]
         group = 0
@@ -144,8 +151,8 @@ class Sea:
             first, last = self.interval(hours[group])
             after = max(group + 1, int(np.searchsorted(hours, last)))
             part = slice(begins[group], begins[after])
-            early[:, part] = self.level(x[part], y[part], first)
-            late[:, part] = self.level(x[part], y[part], last)
+            x, y = fixed_positions(points[part])
+            early[:, part], late[:, part] = self.level(x, y, first), self.level(x, y, last)
             first_h[group:after], last_h[group:after], group = first, last, after
         return early, late, first_h, last_h
 
@@ -189,6 +196,13 @@ class Sea:
                 "currents (east_kn, north_kn), each with one value per position."
             )
         return [np.broadcast_to(part, x.shape) for part in parts]
+
+
+def fixed_positions(points: Floats) -> tuple[Floats, Floats]:
+    """The x and y of (n, 2) points, read-only so that a forecast need locate them only once."""
+    x, y = points[:, 0].copy(), points[:, 1].copy()
+    x.flags.writeable = y.flags.writeable = False
+    return x, y
 
 
 def require_wave_rows(waves: Field, held: Sequence[int], needed: Sequence[int]) -> None:

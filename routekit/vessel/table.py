@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from routekit.arrays import Floats
-from routekit.compiled import point_kernel
+from routekit.compiled import kernel, point_kernel
 from routekit.vessel.vessel import HIGHEST_SEA_M, Vessel
 
 LONGEST_PERIOD_S = 25.0
@@ -37,12 +37,17 @@ def speed_table(vessel: Vessel, caution: int = 0) -> Floats:
     return np.ascontiguousarray(table)
 
 
-def speed_at_heights(table: Floats, height_m: Floats) -> Floats:
+def speed_at_heights(table: Floats, height_m: Floats, out: Floats | None = None) -> Floats:
     """Speeds from a table that depends on height alone."""
-    position = np.fmin(height_m, HIGHEST_SEA_M + 1) * ((len(table) - 1) / HIGHEST_SEA_M)
-    speeds = np.append(table[:, 0, 0], np.nan)
-    below = np.minimum(position.astype(np.intp), len(table) - 1)
-    return np.asarray(speeds[below] + (position - below) * np.diff(speeds)[below])
+    speeds = np.empty(np.shape(height_m)) if out is None else out
+    _look_up(table, np.ravel(height_m), speeds.reshape(-1))
+    return speeds
+
+
+@kernel
+def _look_up(table: Floats, heights_m: Floats, speeds: Floats) -> None:
+    for k in range(len(speeds)):
+        speeds[k] = water_speed(table, heights_m[k], 0.0, 0.0)
 
 
 @point_kernel

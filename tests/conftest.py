@@ -1,9 +1,15 @@
 import os
+from functools import partial
 from pathlib import Path
 
+import builders
+import matplotlib
 import pytest
 from hypothesis import settings
 
+import routekit as rk
+
+matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +21,27 @@ def data():
     if not folder:
         pytest.skip("ROUTEKIT_TEST_DATA does not name the folder of real files")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def palma(data):
+    waves = rk.read_waves(data / "gloria/waves.nc")
+    chart = rk.read_chart(shoreline=data / "gloria/shoreline.shp")
+    return rk.Voyage((2.63, 39.52), (2.21, 41.32), "2020-01-20T09:00Z", waves=waves, chart=chart)
+
+
+@pytest.fixture(scope="session")
+def palma_route(palma):
+    return rk.plan(palma)
+
+
+@pytest.fixture(scope="session")
+def demo_route():
+    return rk.plan(rk.demo_voyage())
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return partial(builders.run, capsys)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from measuring import Row, Setup, in_own_process, peak_gb, timed
+from measuring import Row, Setup, in_own_process, peak_gb, reset_peak_gb, timed
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from voyages import SICILY, sicily
@@ -57,7 +57,7 @@ def _growth(nodes: int) -> tuple[int, float, float]:
     """Memory counts from after a first tiny job, which loads the libraries."""
     voyage = sicily()
     _job(voyage, 2_000, collinear=False)
-    before = peak_gb()
+    before = reset_peak_gb()
     seconds, star = timed(lambda: _job(voyage, nodes, collinear=False))
     return len(star.points), seconds, peak_gb() - before
 

@@ -1,5 +1,6 @@
 """Timing, peak memory, and the rows of the benchmark table."""
 
+import ctypes
 import multiprocessing
 import statistics
 import subprocess
@@ -56,6 +57,13 @@ def peak_gb() -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) * 1024 / 1e9
 
 
+def reset_peak_gb() -> float:
+    """Give back freed memory, and start the peak again from what is in use."""
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    return peak_gb()
+
+
 def in_own_process(work: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
@@ -63,7 +71,8 @@ def in_own_process(work: Callable[..., Any], *arguments: Any) -> Any:
 
 _WITH_PEAK = """
 import atexit, sys
-atexit.register(lambda: print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0], file=sys.stderr))
+peak_kb = lambda: open('/proc/self/status').read().split('VmHWM:')[1].split()[0]
+atexit.register(lambda: print(peak_kb(), file=sys.stderr))
 from routekit.cli.main import main
 sys.exit(main())
 """

@@ -14,8 +14,6 @@ import routekit as rk
 FIGURE = "error-against-time.png"
 
 _GOAL_PERCENT = 0.05
-# All three get this box, which holds the optimum and spares the fine meshes most of their work.
-_BOX = (1.9, 39.3, 2.9, 41.5)
 _GRAPHS = (
     (30, 2),
     (45, 3),
@@ -23,10 +21,6 @@ _GRAPHS = (
     (100, 5),
     (150, 6),
     (200, 7),
-    (260, 8),
-    (330, 9),
-    (400, 10),
-    (480, 11),
 )
 
 
@@ -36,7 +30,7 @@ def rows(setup: Setup) -> Iterator[Row]:
     voyage, count = palma(setup.gloria), 2 if setup.quick else None
     graphs = [{"mesh": 1 / n, "order": order, "refine": False} for n, order in _GRAPHS[:count]]
     refined = [{"mesh": 1 / n, "order": order} for n, order in ((12, 2), (24, 4), (60, 4))[:count]]
-    fronts = [{"mesh": 1 / n, "method": "level-set"} for n in (30, 60, 120, 240, 480)[:count]]
+    fronts = [{"mesh": 1 / n, "method": "level-set"} for n in (30, 60, 120, 240)[:count]]
     series = {"graph": graphs, "refined graph": refined, "level set": fronts}
     table = pd.DataFrame(
         [_run(voyage, name, options) for name in series for options in series[name]]
@@ -58,8 +52,8 @@ def rows(setup: Setup) -> Iterator[Row]:
 
 def _run(voyage: rk.Voyage, series: str, options: dict[str, Any]) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore", category=rk.RoutekitWarning):
-        repeats = 3 if options["mesh"] > 1 / 130 else 1
-        seconds, route = best_of(repeats, lambda: rk.plan(voyage, box=_BOX, **options))
+        repeats = 3 if options["mesh"] > 1 / 70 else 1
+        seconds, route = best_of(repeats, lambda: rk.plan(voyage, **options))
     return {"series": series, "seconds": seconds, "hours": route.duration_h}
 
 

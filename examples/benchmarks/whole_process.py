@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 from forecasts import DEPART, write_synthetic_ocean
@@ -43,7 +44,7 @@ def rows(setup: Setup) -> Iterator[Row]:
         "≤ 5",
     )
     yield from _oceans(setup, warm)
-    yield _campaign(setup, sea)
+    yield from _campaign(setup, sea)
 
 
 def _oceans(setup: Setup, palma_s: float) -> Iterator[Row]:
@@ -72,16 +73,23 @@ def _oceans(setup: Setup, palma_s: float) -> Iterator[Row]:
     yield Row(work, "", "", command([*_SHORT, file])[1], "≤ 1")
 
 
-def _campaign(setup: Setup, sea: list[object]) -> Row:
+def _campaign(setup: Setup, sea: list[object]) -> Iterator[Row]:
     times = pd.date_range("2020-01-20", periods=30, freq="45min")
     voyages = [(a, b, time) for a in _PORTS for b in _PORTS if a != b for time in times]
     table = setup.folder / "voyages.csv"
     pd.DataFrame(voyages, columns=["from", "to", "depart"]).to_csv(table, index=False)
     one, two = (command(["batch", table, *sea, "--workers", count])[0] for count in (1, 2))
-    return Row(
+    yield Row(
         f"`batch`, {len(voyages)} voyages, two workers",
         f"{two:.1f} s",
         f"one worker, {one:.1f} s",
         one / two,
         "≥ 1.7",
     )
+    # Virtual cores may share a real one. Two unrelated runs show what this machine allows.
+    with ThreadPoolExecutor(2) as pool:
+        both = timed(lambda: list(pool.map(command, [["batch", table, *sea, "--workers", 1]] * 2)))[
+            0
+        ]
+    work = "This machine's ceiling: two one-worker batches at once"
+    yield Row(work, f"{both:.1f} s", f"one alone, {one:.1f} s", 2 * one / both)

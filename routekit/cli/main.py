@@ -1,9 +1,6 @@
 """The entry point: exit statuses, and what goes to standard error."""
 
-import atexit
 import contextlib
-import gc
-import importlib
 import shlex
 import sys
 import warnings
@@ -13,6 +10,7 @@ from routekit.cli.parser import parse
 from routekit.cli.terminal import PartlyDone, Terminal
 from routekit.errors import NoRouteError, RoutekitError, RoutekitWarning
 from routekit.progress import reporting
+from routekit.startup import trim_own_process
 
 BAD_INPUT, NO_ROUTE, INTERRUPTED = 2, 3, 130
 
@@ -30,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", RoutekitWarning)
             warnings.showwarning = terminal.show_warning
             if argv is None:
-                _trim_start_up()
+                trim_own_process()
             from routekit.cli import commands
 
             terminal.result(getattr(commands, arguments.command)(arguments))
@@ -46,20 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.say("routekit: interrupted")
         return INTERRUPTED
     return 0
-
-
-def _trim_start_up() -> None:
-    """Save a third of a short run, in a process that is ours alone."""
-    # Importing makes a million objects that never die; do not keep searching them, even at exit.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    # igraph imports all of pyplot if it can, for drawings that routekit never asks of it.
-    if "matplotlib" not in sys.modules:
-        sys.modules["matplotlib"] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("igraph")
-        finally:
-            del sys.modules["matplotlib"]
 
 
 def _failed(terminal: Terminal, error: RoutekitError) -> int:

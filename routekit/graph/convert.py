@@ -62,7 +62,9 @@ def from_lines(lines: Any, *, max_arc_nmi: float = 1.0, plane: bool = False) -> 
         raise InputError("The line layer holds no lines; give the fairways' centre lines.")
     longest = positive("max_arc_nmi", max_arc_nmi)
     # Snapping joins a line that ends on another to within a centimetre.
-    tracks = map(shapely.get_coordinates, shapely.get_parts(shapely.union_all(parts, _SNAP)))
+    tracks = map(
+        shapely.get_coordinates, shapely.get_parts(shapely.union_all(parts, grid_size=_SNAP))
+    )
     cut = [subdivide(t, np.ceil(surface.leg_lengths_nmi(t) / longest).astype(int)) for t in tracks]
     ends = np.concatenate([np.stack([track[:-1], track[1:]], axis=1) for track in cut])
     points, vertex = np.unique(np.round(ends.reshape(-1, 2), 9), axis=0, return_inverse=True)

@@ -9,6 +9,7 @@ from routekit.arrays import Floats, Ints
 from routekit.geo.bounds import Bounds
 from routekit.graph.edges import near_longitudes
 from routekit.graph.star import ForwardStar
+from routekit.sea.barrier import GRAZING
 from routekit.sea.obstacles import Obstacles
 
 ObstaclesIn: TypeAlias = Callable[[Bounds], Obstacles]
@@ -40,7 +41,7 @@ def joined(
     # The points of a track share one chart; others may lie oceans apart.
     legs = [np.hstack(ends)] if chained else ends
     clear = [
-        ~obstacles_in(Bounds.around(leg.reshape(-1, 2))).crosses(leg[0], leg[1])
+        ~obstacles_in(Bounds.around(leg.reshape(-1, 2))).crosses(leg[0], leg[1], GRAZING)
         for leg in legs
         if leg.size
     ]

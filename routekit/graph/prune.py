@@ -14,7 +14,7 @@ from routekit.geo.bounds import Bounds
 from routekit.geo.mesh import Mesh
 from routekit.graph.edges import Edges, attribute
 from routekit.progress import report
-from routekit.sea.barrier import Barrier
+from routekit.sea.barrier import GRAZING, Barrier
 from routekit.sea.chart import Chart
 from routekit.sea.obstacles import LAND, NO_GO, OFFSHORE, SHALLOWS, Obstacles
 
@@ -138,7 +138,7 @@ def _ruled_out(
     blocked = inside[edges.tails] | inside[edges.heads]
     if step != "node-depth":
         unsure = _near(barrier, edges, reach, ~blocked)
-        blocked[unsure] = barrier.crosses(*edges.ends(unsure))
+        blocked[unsure] = barrier.crosses(*edges.ends(unsure), GRAZING)
     return blocked, inside
 
 

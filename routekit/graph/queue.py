@@ -1,4 +1,4 @@
-"""The search's priority queue: a binary heap of the vertices due soon, and a plain list of the rest.
+"""The search's priority queue: a binary heap of the vertices due soon, and a list of the rest.
 
 Most improvements are to vertices that will not be settled for a while. In the list they cost
 nothing, and the heap stays small enough for the processor's nearest cache.

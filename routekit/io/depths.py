@@ -2,14 +2,13 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from routekit.arrays import Floats
 from routekit.errors import InputError, warn
 from routekit.geo.bounds import Bounds
 from routekit.geo.polygons import polygons_of
@@ -21,7 +20,8 @@ from routekit.io.vectors import chosen_layers, read_layers, split_layer
 from routekit.sea.barrier import Barrier
 from routekit.sea.chart import Chart
 from routekit.sea.depth import DepthAreas, DepthGrid
-from routekit.sea.shapes import located_parts, repaired
+from routekit.sea.grids import Grid
+from routekit.sea.shapes import NO_SHAPES, located_parts, repaired
 from routekit.sea.sources import Depths, Shapes
 
 _UP = r"(surface_|bedrock_)?altitude|height(_above_\w+)?|elev(ation)?|topo|rose"
@@ -111,13 +111,18 @@ def _grid(variable: Variable, positive: str | None, chart: Chart, notes: list[st
     depths = DepthGrid(variable.grid, variable.only_frame(), variable.file, metres)
     if variable.note:
         notes.append(warn(variable.note))
-    positive = positive or _direction(variable, _seen_direction(depths, chart.shoreline), notes)
+    positive = positive or _direction(variable, depths, chart.shoreline, notes)
     depths.metres_per_value = metres if positive == "down" else -metres
     depths.options = {"variable": variable.name, "positive": positive}
     return depths
 
 
-def _direction(variable: Variable, seen: str | None, notes: list[str]) -> str:
+def _direction(variable: Variable, depths: DepthGrid, shoreline: Shapes, notes: list[str]) -> str:
+    seen = (
+        None
+        if shoreline.name == NO_SHAPES
+        else _seen_direction(depths, shoreline, shoreline.extent)
+    )
     stated = variable.positive if variable.positive in ("up", "down") else None
     for direction, pattern in (("up", _UP), ("down", _DOWN)):
         if re.fullmatch(pattern, variable.standard_name or variable.name, re.I):
@@ -130,7 +135,9 @@ def _direction(variable: Variable, seen: str | None, notes: list[str]) -> str:
                 "pass --depth-positive."
             )
         )
-    if told := seen or stated:
+    # A shoreline of a few islands says little, but the built-in one speaks for everywhere.
+    told = seen or stated or _seen_direction(depths, Chart().shoreline, None)
+    if told := told or _seen_direction(depths, shoreline, None):
         return told
     raise InputError(
         f"Cannot tell whether {variable.file} holds elevation or depth. Pass --depth-positive up "
@@ -138,34 +145,37 @@ def _direction(variable: Variable, seen: str | None, notes: list[str]) -> str:
     )
 
 
-def _seen_direction(depths: DepthGrid, shoreline: Shapes) -> str | None:
+def _seen_direction(depths: DepthGrid, shoreline: Shapes, within: Bounds | None) -> str | None:
     """Land is higher than the sea bed; failing land, the sea bed is below the surface."""
-    for row_share, column_share in ((0.5, 0.5), (0.2, 0.2), (0.8, 0.8), (0.2, 0.8), (0.8, 0.2)):
-        sea, land = _sea_and_land_values(depths, shoreline, row_share, column_share)
-        if len(sea) < 10:
-            continue
-        if (sea < 0).mean() > 0.8:
+    for box in _sample_boxes(depths.grid, within):
+        x, y = (
+            axis.ravel()
+            for axis in np.meshgrid(*(np.linspace(box[k], box[k + 2], 41) for k in (0, 1)))
+        )
+        outer = box.padded(0.01)
+        values, ashore = depths.at(x, y), Barrier(shoreline.within(outer), outer).contains(x, y)
+        known = np.isfinite(values) & (values != 0)
+        sea, land = values[known & ~ashore], values[known & ashore]
+        if len(sea) >= 50 and (sea < 0).mean() > 0.8:
             return "up"
-        if (sea > 0).mean() > 0.8:
+        if len(sea) >= 50 and (sea > 0).mean() > 0.8:
             # The bed of a lake may lie above sea level.
             return "up" if len(land) >= 10 and np.median(land) > np.percentile(sea, 90) else "down"
     return None
 
 
-def _sea_and_land_values(
-    depths: DepthGrid, shoreline: Shapes, row_share: float, column_share: float
-) -> tuple[Floats, Floats]:
-    span = min(_SAMPLED_CELLS, _SAMPLED_NMI / depths.grid.cell_nmi)
-    reach = np.linspace(-span / 2, span / 2, 41)
-    rows, columns = (
-        np.unique(np.clip(np.round(share * count + reach * min(1, count / span)), 0, count - 1))
-        for share, count in zip((row_share, column_share), depths.grid.shape, strict=True)
+def _sample_boxes(grid: Grid, within: Bounds | None) -> Iterator[Bounds]:
+    """A few boxes small enough to read at once. Outside a shoreline's extent, land is unknown."""
+    area = (
+        grid.bounds
+        if within is None
+        else grid.bounds.intersection(within.near(grid.bounds.centre[0]))
     )
-    x, y = depths.grid.position(np.repeat(rows, len(columns)), np.tile(columns, len(rows)))
-    box = Bounds.around(np.column_stack([x, y])).padded(0.01)
-    values, ashore = depths.at(x, y), Barrier(shoreline.within(box), box).contains(x, y)
-    known = np.isfinite(values) & (values != 0)
-    return values[known & ~ashore], values[known & ashore]
+    reach = min(_SAMPLED_CELLS * grid.cell_nmi, _SAMPLED_NMI) / 60 / 2
+    for east, north in ((0.5, 0.5), (0.2, 0.2), (0.8, 0.8), (0.2, 0.8), (0.8, 0.2)):
+        x, y = area.west + east * area.width, area.south + north * area.height
+        if min(area.width, area.height) > 5 * grid.cell_nmi / 60:
+            yield Bounds(x, y, x, y).padded(reach).intersection(area)
 
 
 def _areas(source: Any, column: str | None, positive: str | None, notes: list[str]) -> DepthAreas:

@@ -30,7 +30,7 @@ _MOST_CATEGORIES = 24
 
 
 def style_of(layer: str, frame: Any) -> str:
-    root = ET.Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Temporal")
+    root = ET.Element("qgis", version="3.22.0", styleCategories="AllStyleCategories")
     if layer in _FILLS:
         fill, outline = _FILLS[layer]
         _single(root, "fill", color=_rgba(fill), outline_color=_rgba(outline), outline_width="0.15")
@@ -83,11 +83,11 @@ def _single(root: ET.Element, kind: str, **properties: str) -> None:
 
 
 def _by_speed(root: ET.Element, speeds_kn: Any) -> None:
-    low, high = (
-        np.floor(np.nanmin(speeds_kn) * 10 - 1e-6),
-        np.ceil(np.nanmax(speeds_kn) * 10 + 1e-6),
+    tenths = np.nanquantile(speeds_kn, np.linspace(0, 1, _SPEED_CLASSES + 1)) * 10
+    edges = (
+        np.unique([np.floor(tenths[0] - 1e-6), *np.round(tenths[1:-1]), np.ceil(tenths[-1] + 1e-6)])
+        / 10
     )
-    edges = np.unique(np.round(np.linspace(low, high, _SPEED_CLASSES + 1))) / 10
     symbols = [_line(colour, 1.4) for colour in palette.speed_ramp(len(edges) - 1)]
     attributes = {
         "type": "graduatedSymbol",
@@ -113,13 +113,20 @@ def _by_category(root: ET.Element, column: str, values: Sequence[str], width: fl
 def _labelled(root: ET.Element, expression: str) -> None:
     root.set("labelsEnabled", "1")
     settings = ET.SubElement(ET.SubElement(root, "labeling", type="simple"), "settings")
-    font = {"fontSize": "8", "textColor": _rgba(palette.ISOCHRONE), "textOpacity": "1"}
-    text = ET.SubElement(settings, "text-style", font, fieldName=expression, isExpression="1")
+    font = {"fontFamily": "Arial", "fontSize": "9", "fontWeight": "50", "textOpacity": "1"}
+    text = ET.SubElement(
+        settings,
+        "text-style",
+        font,
+        textColor=_rgba(palette.ISOCHRONE),
+        fieldName=expression,
+        isExpression="1",
+    )
     ET.SubElement(
         text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=_rgba("#ffffff")
     )
-    # Parallel to the line, and on it.
-    ET.SubElement(settings, "placement", placement="2", placementFlags="1")
+    # Parallel to the line, and above it.
+    ET.SubElement(settings, "placement", placement="2", placementFlags="10")
     ET.SubElement(settings, "rendering", drawLabels="1", minFeatureSize="15")
 
 

@@ -40,7 +40,7 @@ class Layer:
                 return function(self.source, layer=self.name, **options)
             except UnicodeDecodeError:
                 # Only geometry and numbers are used, so any legacy code page will do.
-                return function(self.source, layer=self.name, encoding="latin-1", **options)
+                return function(self.source, layer=self.name, ENCODING="ISO-8859-1", **options)
 
 
 def split_layer(path: PathLike) -> tuple[Path, str | None]:

@@ -19,6 +19,7 @@ from routekit.sea.fields import CURRENT_EAST, FROM_EAST, FROM_NORTH, HEIGHT, PER
 
 _CROSS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)], float)
 _FAN = np.arange(0, 360, 3.0)
+_FINE_FAN = np.linspace(-3, 3, 31)
 _MOST_CATCHING_UP = 200
 
 
@@ -51,22 +52,29 @@ class _Walker:
         self._now = snapshot.hours
 
     def _move(self, snapshot: Snapshot, state: Floats, span: float) -> None:
-        here = self.points[-1]
-        fan = self._astern(state, _FAN, span)
-        normal = self._normal_deg(snapshot, fan, state, span)
-        points = np.vstack([self._astern(state, normal, span), fan])
-        usable = np.isfinite(points).all(axis=1)
-        usable[usable] = self._are_clear(here, points[usable])
+        levels = self._levels(snapshot, state, _FAN, span)
+        if self._voyage.vessel.directional:
+            better = _FAN[levels.argmin()] + _FINE_FAN
+        else:
+            better = self._normal_deg(snapshot, self._astern(state, _FAN, span), state, span)
+        # Interpolation makes the fan's minimum a little rough, so the normal wins a near tie.
+        levels = np.append(levels, self._levels(snapshot, state, better, span) - 0.01 * self._cell)
+        if levels.min() < snapshot.band_nmi:
+            best = np.append(_FAN, better)[[levels.argmin()]]
+            self._go(self._astern(state, best, span)[0], snapshot.hours)
+
+    def _levels(self, snapshot: Snapshot, state: Floats, headings: Floats, span: float) -> Floats:
+        """φ where each heading would have come from; infinity if the way is not clear."""
+        points = self._astern(state, headings, span)
+        usable = np.isfinite(points.sum(axis=1))
+        usable[usable] = self._are_clear(self.points[-1], points[usable])
         levels = np.full(len(points), np.inf)
         levels[usable] = self._read(snapshot, points[usable])
-        # Interpolation makes the fan's minimum a little rough, so the normal wins a near tie.
-        levels[: len(normal)] -= 0.01 * self._cell
-        if levels.min() < snapshot.band_nmi:
-            self._go(points[levels.argmin()], snapshot.hours)
+        return levels
 
     def _normal_deg(self, snapshot: Snapshot, fan: Floats, state: Floats, span: float) -> Floats:
         """The bearing of ∇φ on the earlier front, found by iterating from the present position."""
-        if self._voyage.vessel.directional or not np.isfinite(fan).all():
+        if not np.isfinite(fan).all():
             return np.empty(0)
         point = fan.mean(axis=0)
         normal: Floats = np.empty(0)
@@ -95,7 +103,7 @@ class _Walker:
         if not vessel.directional:
             return np.full(len(angle), vessel.speed_kn(state[HEIGHT]))
         # Keep a little off a jump in speed, which the waves will move before the leg is sailed.
-        sides = vessel.speed_kn(state[HEIGHT], angle + np.array([[-0.5], [0.5]]), state[PERIOD])
+        sides = vessel.speed_kn(state[HEIGHT], angle + np.array([[-0.3], [0.3]]), state[PERIOD])
         return np.asarray(sides.min(axis=0))
 
     def _catch_up(self, snapshot: Snapshot) -> None:

@@ -16,12 +16,15 @@ from routekit.arrays import Bools, Floats, Ints
 from routekit.errors import LimitError
 from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
 from routekit.progress import report
+from routekit.sea.barrier import GRAZING
 from routekit.sea.obstacles import Obstacles
 
 MOST_NODES = 6_000_000
 
 WEST, EAST, SOUTH, NORTH = 1, 2, 4, 8
 """Bits of `Domain.links` for the next node that way; four bits up, for the one beyond it."""
+
+ALL_LINKS = 255
 
 BEARINGS = np.array([(i, j) for i in range(-3, 4) for j in range(-3, 4) if np.gcd(i, j) == 1])
 """(rows, columns) steps from a coastal node."""
@@ -48,6 +51,8 @@ class Domain:
         self.inshore = obstacles.outline_within(
             self.points - mesh.spacing, self.points + mesh.spacing
         )
+        unsure = self.points[self.wet & self.inshore]
+        self.wet[self.wet & self.inshore] = ~obstacles.crosses(unsure, unsure, GRAZING)
         self._east, self._north = self._open(0, 1), self._open(1, 0)
         self.links = self._links()
         self.coastal = np.flatnonzero(self.wet & self.inshore & (self.links & 15 != 15))
@@ -64,7 +69,9 @@ class Domain:
         linked[here] = wet[here] & wet[rows:, columns:]
         unsure = np.flatnonzero(linked.ravel() & self.inshore)
         other = unsure + rows * width + columns
-        linked.ravel()[unsure] = ~self.obstacles.crosses(self.points[unsure], self.points[other])
+        linked.ravel()[unsure] = ~self.obstacles.crosses(
+            self.points[unsure], self.points[other], GRAZING
+        )
         return linked
 
     def _links(self) -> Ints:
@@ -90,7 +97,7 @@ class Domain:
         other = row * width + column
         sight[sight] = self.wet[other[sight]]
         tails = self.points[self.coastal[np.nonzero(sight)[0]]]
-        sight[sight] = ~self.obstacles.crosses(tails, self.points[other[sight]])
+        sight[sight] = ~self.obstacles.crosses(tails, self.points[other[sight]], GRAZING)
         return np.asarray(sight)
 
     def cells(self, points: Floats) -> Floats:

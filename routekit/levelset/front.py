@@ -20,10 +20,10 @@ from routekit.voyage.hindrances import Hindrances
 from routekit.voyage.voyage import Voyage
 
 _BAND_CELLS = 8
-_COURANT = 0.7
+_COURANT = 0.8
 _STEPS_PER_SNAPSHOT = 6
 _TILE = 8
-_MARGIN_TILES = 3
+_MARGIN_TILES = 4
 _HORIZON = 100
 
 
@@ -50,6 +50,7 @@ class Front:
         self.hindrances, self.history, self.time_steps = Hindrances(voyage), History(), 0
         self._seed()
         self._levels = np.zeros((2, STATE_ROWS, domain.mesh.size))
+        self._rows_in_use = np.zeros(STATE_ROWS, bool)
         self._interval, self._steps_left = (0.0, -math.inf), 0
 
     def _seed(self) -> None:
@@ -61,7 +62,7 @@ class Front:
         out_nmi, self._arrival = np.hypot(*out), np.full(len(phi), np.nan)
         share = out_nmi / np.maximum(out_nmi - phi[self._phi <= 0], 1e-30)
         self._arrival[self._phi <= 0] = self.start_h + share * (self.hours - self.start_h)
-        self._active, self._spare = np.zeros((2, len(phi)), np.int32)
+        self._active, self._spare = np.zeros((2, len(phi)), np.uint32)
         self._listed = np.zeros(len(phi), bool)
         self._activate(np.flatnonzero(domain.wet & ((self._phi < band) | (not self._narrow))))
         self._keep_snapshot()
@@ -145,7 +146,8 @@ class Front:
         nodes = np.flatnonzero(self.domain.wet) if everywhere else self._near_band()
         x, y = fixed_positions(self.domain.points[nodes])
         levels = np.stack([self.voyage.sea.level(x, y, hours) for hours in self._interval])
-        self._levels[:, :, nodes] = levels
+        for row in np.flatnonzero((levels != 0).any(axis=(0, 2)) | self._rows_in_use):
+            self._levels[:, row, nodes], self._rows_in_use[row] = levels[:, row], True
         self.hindrances.see(levels[0])
         speed = np.fmax.reduce(speed_at_heights(self._fastest, levels[:, HEIGHT]), axis=0)
         flow_x, flow_y = np.nan_to_num(np.abs(levels[:, [CURRENT_EAST, CURRENT_NORTH]]).max(axis=0))
@@ -154,8 +156,8 @@ class Front:
         fastest = np.fmax(speed, 0.1 * self.voyage.vessel.top_speed_kn) * (1 + RELAXATION)
         cells_per_h = fastest * np.hypot(1 / dx, 1 / dy) + flow_x / dx + flow_y / dy
         self._longest_step_h = _COURANT / cells_per_h.max()
-        # The band spreads by at most one node a step.
-        self._steps_left = _TILE * _MARGIN_TILES - _STEPS_PER_SNAPSHOT + 200 * everywhere
+        # The band's edge moves less than a cell in a step.
+        self._steps_left = _TILE * _MARGIN_TILES + 200 * everywhere
 
     def _near_band(self) -> Ints:
         height, width = self.domain.mesh.shape
@@ -178,4 +180,6 @@ class Front:
     def reach(self) -> FrontReach:
         mesh = self.domain.mesh
         hours = self._arrival.reshape(mesh.shape).astype(np.float32)
-        return FrontReach(mesh, hours, tuple(self.history.snapshots))
+        return FrontReach(
+            mesh, hours, tuple(self.history.snapshots), np.flatnonzero(self.domain.wet)
+        )

@@ -26,13 +26,14 @@ class Snapshot:
 
     @classmethod
     def of(cls, hours: float, phi: Floats, active: Ints, band_nmi: float) -> "Snapshot":
-        nodes = active[np.abs(phi[active]) < band_nmi]
+        nodes = active[np.abs(phi[active]) < band_nmi].astype(np.int32)
         inside = phi <= 0
         flips = np.flatnonzero(inside[1:] != inside[:-1]) + 1
         flips = np.r_[[0] * int(inside[0]), flips].astype(np.int32)
         return cls(hours, nodes, (phi[nodes] / band_nmi).astype(np.float32), flips, band_nmi)
 
     def at_nodes(self, nodes: Ints) -> Floats:
+        nodes = nodes.astype(np.int32)
         shares = 1.0 - 2 * (np.searchsorted(self.flips, nodes, side="right") % 2)
         if len(self.nodes):
             place = np.minimum(np.searchsorted(self.nodes, nodes), len(self.nodes) - 1)
@@ -50,11 +51,12 @@ class Probe:
         self._within = np.vstack([np.arange(len(points)), (cells - corner).T])
         self.inshore: Bools = domain.inshore[self._nodes].all(axis=1)
         self.inshore |= ((cells < 0) | (cells > shape - 1)).any(axis=1)
-        self._seen_nodes, seen = domain.nodes_in_sight(points[self.inshore])
-        offsets = domain.mesh.surface.offsets_nmi(
-            points[self.inshore, None], domain.points[self._seen_nodes]
-        )
-        self._miles = np.where(seen, np.hypot(*offsets), np.inf)
+        if len(inshore := points[self.inshore]):
+            self._seen_nodes, seen = domain.nodes_in_sight(inshore)
+            offsets = domain.mesh.surface.offsets_nmi(
+                inshore[:, None], domain.points[self._seen_nodes]
+            )
+            self._miles = np.where(seen, np.hypot(*offsets), np.inf)
 
     def read(self, snapshot: Snapshot) -> Floats:
         """Bilinear in open water; near an obstacle, by the best straight leg from a node."""
@@ -93,6 +95,7 @@ class FrontReach(Reach):
     """First arrival, and the true fronts, which draw back where water is lost again."""
 
     snapshots: Sequence[Snapshot]
+    wet_nodes: Ints
 
     def fronts(self, hours: Sequence[float]) -> Geometries:
         return np.array([self._front(time) for time in hours], dtype=object)
@@ -104,7 +107,6 @@ class FrontReach(Reach):
         index = int(np.searchsorted(times, hours))
         before, after = self.snapshots[index - 1 : index + 1]
         share = (hours - before.hours) / (after.hours - before.hours)
-        nodes = np.union1d(before.nodes, after.nodes)
-        phi = np.full(self.mesh.size, np.nan)
+        nodes, phi = self.wet_nodes, np.full(self.mesh.size, np.nan)
         phi[nodes] = (1 - share) * before.at_nodes(nodes) + share * after.at_nodes(nodes)
         return contour(self.mesh, phi.reshape(self.mesh.shape), 0.0)

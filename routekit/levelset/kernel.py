@@ -7,10 +7,12 @@ the front on both sides, so that the edges of a narrow band cannot disturb it.
 
 import math
 
+import numpy as np
+
 from routekit.arrays import Bools, Floats, Ints
 from routekit.compiled import kernel, point_kernel
-from routekit.levelset.domain import BEARINGS, EAST, NORTH, SOUTH, WEST
-from routekit.levelset.scheme import best_velocity, carried, godunov, one_sided
+from routekit.levelset.domain import ALL_LINKS, BEARINGS, EAST, NORTH, SOUTH, WEST
+from routekit.levelset.scheme import best_velocity, carried, godunov, one_sided, upwind
 from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
 from routekit.vessel.table import water_speed
 from routekit.voyage.motion import blend, ground_speed
@@ -53,15 +55,21 @@ def advance(
     `narrow` band φ is clipped to ±`band_nmi`, and `active` follows the nodes that are not.
     """
     width, cap = len(phi) // len(cell_nmi), band_nmi if narrow else math.inf
+    plain = table.shape[1] == 1 and not flows
     for step in range(steps):
         for second in range(2):
             source, when = stage if second else phi, share + (step + second) * share_step
             for k in range(count):
                 node = active[k]
-                rate = _rate(
-                    source, node, width, links[node], coast_index[node], sight, cell_nmi,
-                    table, headings, early, late, flows, when, band_nmi, cap,
-                )  # fmt: skip
+                if plain and links[node] == ALL_LINKS:
+                    rate = _plain_rate(
+                        source, node, width, cell_nmi, table, early, late, when, band_nmi, cap
+                    )
+                else:
+                    rate = _rate(
+                        source, node, width, links[node], coast_index[node], sight, cell_nmi,
+                        table, headings, early, late, flows, when, band_nmi, cap,
+                    )  # fmt: skip
                 value = source[node] + step_h * rate
                 value = 0.5 * (phi[node] + value) if second else value
                 # A rate of NaN means closed sea, which erases whatever had reached it.
@@ -79,6 +87,36 @@ def advance(
                 phi, active, count, spare, listed, links, coast_index, sight, width, cap
             )
     return count
+
+
+@point_kernel
+def _plain_rate(
+    phi: Floats,
+    node: int,
+    width: int,
+    cell_nmi: Floats,
+    table: Floats,
+    early: Floats,
+    late: Floats,
+    share: float,
+    band_nmi: float,
+    cap: float,
+) -> float:
+    """`_rate` for its commonest case: open water, no current, one speed on all headings."""
+    row = np.uint32(node) // np.uint32(width)
+    slope = math.sqrt(
+        upwind(phi, node, 1, cell_nmi[row, 0]) ** 2
+        + upwind(phi, node, width, cell_nmi[row, 1]) ** 2
+    )
+    if phi[node] >= cap and slope < 1.0:
+        return 0.0
+    speed = water_speed(table, blend(early, late, HEIGHT, node, share), 0.0, 0.0)
+    return speed * (_relaxation(phi[node], band_nmi) * (1.0 - slope) - slope)
+
+
+@point_kernel
+def _relaxation(phi: float, band_nmi: float) -> float:
+    return min(max(phi * (RELAXATION / band_nmi), -RELAXATION), RELAXATION)
 
 
 @point_kernel
@@ -146,11 +184,10 @@ def _rate(
             gain = ground_speed(table, early, late, node, share, unit_x, unit_y) * rise / length
             if gain > push + drift:
                 push, slope = gain - drift, max(slope, rise / length)
-    offset = RELAXATION * min(max(phi[node] / band_nmi, -1.0), 1.0)
     normal_speed = (
         push / slope if table.shape[1] > 1 and slope > 0.0 and push < speed * slope else speed
     )
-    return -push - drift + normal_speed * offset * (1.0 - slope)
+    return -push - drift + normal_speed * _relaxation(phi[node], band_nmi) * (1.0 - slope)
 
 
 @point_kernel

@@ -3,7 +3,7 @@
 import math
 
 from routekit.arrays import Floats
-from routekit.compiled import point_kernel
+from routekit.compiled import point_kernel, unsigned
 from routekit.vessel.table import LONGEST_PERIOD_S, water_speed
 from routekit.vessel.vessel import HIGHEST_SEA_M
 
@@ -25,6 +25,20 @@ def one_sided(
     backward = behind + 0.5 * _smoother(bend, behind - far_behind, cell) if links & back else 0.0
     forward = ahead - 0.5 * _smoother(bend, far_ahead - ahead, cell) if links & on else 0.0
     return backward / cell, forward / cell
+
+
+@point_kernel
+def upwind(phi: Floats, node: int, stride: int, cell: float) -> float:
+    """In open, still water: only the derivative that `godunov` would choose, for half the work."""
+    here, step = unsigned(node), unsigned(stride)
+    behind, ahead = phi[here] - phi[here - step], phi[here + step] - phi[here]
+    from_behind = behind > -ahead
+    near, far = (
+        (here - step, here - step - step) if from_behind else (here + step, here + step + step)
+    )
+    rise = behind if from_behind else -ahead
+    rise += 0.5 * _smoother(ahead - behind, rise - (phi[near] - phi[far]), cell)
+    return rise / cell if rise > 0.0 else 0.0
 
 
 @point_kernel

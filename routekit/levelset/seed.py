@@ -3,17 +3,21 @@
 A front that starts as a point is not resolved, and would leave an error of the order of a cell.
 """
 
-import numpy as np
+import statistics
 
-from routekit.arrays import Floats
+import numpy as np
+from scipy.spatial import KDTree
+
+from routekit.arrays import Floats, Ints
 from routekit.geo.surface import bearing_deg
 from routekit.levelset.domain import Domain
 from routekit.sea.fields import CURRENT_EAST, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
 from routekit.voyage.voyage import Voyage
 
-_FEWEST_CELLS = 2.5
-_SHARE_OF_VOYAGE = 0.04
-_EVEN_ENOUGH = 0.15
+_FEWEST_CELLS, _WANTED_CELLS = 2.5, 6
+# Below some share the radius stops shrinking with the mesh, which keeps the order second.
+_SHARES_OF_VOYAGE = 0.04, 0.12
+_EVEN_ENOUGH = 0.3
 
 
 def first_front(
@@ -24,9 +28,12 @@ def first_front(
     distance = np.hypot(east, north)
     smallest = _FEWEST_CELLS * domain.longest_nmi
     open_nmi = distance[domain.coastal].min(initial=np.inf)
-    radius = max(smallest, min(_SHARE_OF_VOYAGE * voyage.direct_nmi, open_nmi))
-    near = np.flatnonzero(domain.wet & (distance < 3 * radius + band_nmi))
-    near = near[~domain.obstacles.crosses(start, domain.points[near])]
+    wanted = statistics.median(
+        [_WANTED_CELLS * domain.longest_nmi, *(s * voyage.direct_nmi for s in _SHARES_OF_VOYAGE)]
+    )
+    radius = max(smallest, min(wanted, open_nmi))
+    about = np.flatnonzero(domain.wet & (distance < 3 * radius + band_nmi))
+    near = about[~domain.obstacles.crosses(start, domain.points[about])]
     x, y = np.vstack([start, domain.points[near]]).T.copy()
     state = voyage.sea.level(x, y, start_h)
     speed = np.nan_to_num(voyage.vessel.speed_kn(state[HEIGHT], 90.0, state[PERIOD]))
@@ -40,7 +47,27 @@ def first_front(
     phi = np.maximum(distance - radius, band_nmi)
     offsets = np.array([east[near], north[near]])
     phi[near] = _sailed_out(voyage, start, domain.points[near], offsets, start_h, hours)
-    return np.nan_to_num(phi, nan=band_nmi), start_h + hours
+    phi = np.nan_to_num(phi, nan=band_nmi)
+    if len(near) < len(about):
+        hidden = ~np.isin(about, near)
+        round_corners = _round_corners(domain, about, np.where(hidden, np.inf, phi[about]))
+        phi[about[hidden]] = np.minimum(round_corners, phi[about])[hidden]
+    return phi, start_h + hours
+
+
+def _round_corners(domain: Domain, nodes: Ints, phi: Floats) -> Floats:
+    """φ out of sight of the start: the least, over clear paths, of a known φ plus the miles."""
+    points = domain.points[nodes]
+    pairs = KDTree(points).query_pairs(2.3 * domain.mesh.spacing, output_type="ndarray")
+    pairs = pairs[np.isinf(phi[pairs]).any(axis=1)]
+    tails, heads = pairs[~domain.obstacles.crosses(*points[pairs.T])].T
+    miles = np.hypot(*domain.mesh.surface.offsets_nmi(points[tails], points[heads]))
+    while True:
+        before = phi.copy()
+        np.minimum.at(phi, heads, phi[tails] + miles)
+        np.minimum.at(phi, tails, phi[heads] + miles)
+        if (phi == before).all():
+            return phi
 
 
 def _sailed_out(

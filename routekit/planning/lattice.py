@@ -2,7 +2,7 @@
 
 import math
 
-from routekit.arrays import Bools, Floats, Ints
+from routekit.arrays import Floats, Ints
 from routekit.compiled import kernel
 from routekit.voyage.motion import ground_speed
 
@@ -13,7 +13,7 @@ _CLOSED_PENALTY = 50.0
 def quickest_choice(
     east: Floats,
     north: Floats,
-    blocked: Bools,
+    tolls: Floats,
     table: Floats,
     early: Floats,
     late: Floats,
@@ -27,23 +27,23 @@ def quickest_choice(
 ) -> None:
     """Fill in, for each waypoint and candidate, the least cost, its time and its predecessor.
 
-    `east`, `north` and `blocked` describe the leg from candidate a of waypoint i to candidate b of
+    `east`, `north` and `tolls` describe the leg from candidate a of waypoint i to candidate b of
     the next, as [i, a, b]. The sea at sample s along it is column ``columns[i, s, a, b]`` of
     `early` and `late`, between which it changes at ``rate[i, s]`` per hour from ``first_h[i, s]``.
 
-    Cost is time plus a penalty for each sample in closed sea, so that a track which starts in one
-    is pushed out of it.
+    Cost is time, plus the tolls, plus a penalty for each sample in closed sea, so that a track
+    which starts in one is pushed out of it.
     """
     legs, samples, width = columns.shape[0], columns.shape[1], columns.shape[2]
     for i in range(legs):
         for a in range(width):
             for b in range(width):
-                if blocked[i, a, b] or not cost[i, a] < cost[i + 1, b]:
+                if not cost[i, a] + tolls[i, a, b] < cost[i + 1, b]:
                     continue
                 length = math.sqrt(east[i, a, b] ** 2 + north[i, a, b] ** 2)
                 unit_east, unit_north = east[i, a, b] / length, north[i, a, b] / length
                 step = length / (samples - 1)
-                now, penalty, previous = hours[i, a], 0.0, 0.0
+                now, penalty, previous = hours[i, a], tolls[i, a, b], 0.0
                 for s in range(samples):
                     expected = now + step / previous if s else now
                     share = (expected - first_h[i, s]) * rate[i, s]

@@ -28,6 +28,7 @@ from routekit.voyage.sailing import sailed, with_warnings
 from routekit.voyage.voyage import Voyage
 
 _KEPT_ARENAS = 6
+_LOOSEST_GUESS = 3
 _DETOUR = 1.02
 
 
@@ -123,7 +124,11 @@ class Planner:
             path_nmi = longest_path_nmi(voyage, log_track(voyage, found.track).duration_h, limits)
         except UNSAILABLE:
             path_nmi = 2 * length_nmi
-        region = limits.region(max(path_nmi, length_nmi)).union(Bounds.around(found.track))
+        # A storm on the surveyed track makes a loose bound. The route found is checked against
+        # its own, so a guess that proves too tight costs only a second search.
+        region = limits.region(min(max(path_nmi, length_nmi), _LOOSEST_GUESS * length_nmi)).union(
+            Bounds.around(found.track)
+        )
         return limits.clip(rounded_out(region.padded(4 * (self.settings.mesh or 0.0))))
 
     def _direct(self, voyage: Voyage, shared: Bounds | None) -> Route:

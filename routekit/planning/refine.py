@@ -31,6 +31,7 @@ _CORNER = math.radians(8)
 # a leg's length.
 _STAGES = ((12, 7, 0.15, 0.02), (24, 5, 0.04, 0.01), (48, 3, 0.02, 0.005), (48, 3, 0.02, 0.004))
 _MOST_ROUNDS = 14
+_SHAVING = 1e-3
 _WORTHWHILE = 1e-5
 _CAREFUL_SAMPLES = 17
 
@@ -104,7 +105,10 @@ class _Refiner:
             pieces = np.maximum(pieces, 1 + (loss > 0.02 / legs**2.4))
         self.track = subdivide(self.track, pieces.astype(int))
         self._hours = subdivide(self._hours[:, None], pieces.astype(int))[:, 0]
-        self._tight, self._cost = np.zeros(len(self.track) - 1, bool), math.inf
+        self._tight = self._obstacles.crosses(
+            self.track[:-1], self.track[1:], self._obstacles.clearance
+        )
+        self._cost = math.inf
 
     def _drop_short_legs(self, longest_nmi: float) -> bool:
         """Drop some waypoints between short legs, no two side by side; say if any went."""
@@ -141,7 +145,7 @@ class _Refiner:
             )
             if not suspect.any():
                 break
-        self._tight = checked & blocked[:, 1:3, 1:3].any(axis=(1, 2))
+        self._tight = checked & blocked[:, :3, :3].any(axis=(1, 2))
         gain, self._cost = 1 - cost / self._cost, cost
         self.track, self._hours = track, hours
         return gain
@@ -190,14 +194,13 @@ class _Refiner:
         return early, late, first_h[group], 1 / (last_h - first_h)[group], columns
 
     def _check_legs(self, offers: Floats, blocked: Bools, legs: Bools) -> None:
-        """Test all the candidates of some legs. Staying put is always allowed."""
+        """Test all the candidates of some legs."""
         leg, a, b = np.nonzero(~blocked & legs[:, None, None])
         if len(leg):
             clearance = self._obstacles.clearance
             blocked[leg, a, b] = self._obstacles.crosses(
                 offers[leg, a], offers[leg + 1, b], clearance
             )
-            blocked[:, 0, 0] = False
 
     def _quickest(
         self,
@@ -210,7 +213,10 @@ class _Refiner:
         cost, hours, came_from = np.full(shape, math.inf), np.zeros(shape), np.zeros(shape, int)
         cost[0, 0] = 0.0
         top_speed = self._voyage.vessel.top_speed_kn
-        quickest_choice(east, north, blocked, self._table, *sea, top_speed, cost, hours, came_from)
+        tolls = np.where(blocked, math.inf, 0.0)
+        # The present track is clear, so it may stay; but it is worth moving off a corner it shaves.
+        tolls[:, 0, 0] = blocked[:, 0, 0] * _SHAVING * self._hours[-1]
+        quickest_choice(east, north, tolls, self._table, *sea, top_speed, cost, hours, came_from)
         choice = np.zeros(shape[0], int)
         for waypoint in range(shape[0] - 1, 0, -1):
             choice[waypoint - 1] = came_from[waypoint, choice[waypoint]]

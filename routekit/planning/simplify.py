@@ -96,7 +96,10 @@ class _Simplifier:
         # Keep clear of whatever the route itself is clear of.
         obstacles = self._route.obstacles
         kinds = [kind for kind in obstacles.layers if obstacles.only([kind]).is_clear(original)]
-        clearance = obstacles.clearance / 4 if len(original) > 2 else 0.0
+        roomy = len(original) > 2 and obstacles.only(kinds).is_clear(
+            original, obstacles.clearance / 2
+        )
+        clearance = obstacles.clearance / 4 if roomy else 0.0
         inside = obstacles.bounds.contains(*line.T).all() or len(original) == 2
         if not (inside and obstacles.only(kinds).is_clear(line, clearance)):
             return _Leg(first, last, line, math.inf)

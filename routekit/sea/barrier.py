@@ -9,6 +9,10 @@ import shapely
 from routekit.arrays import Bools, Floats, Geometries, Ints
 from routekit.geo.bounds import Bounds
 
+GRAZING = 2e-7
+"""The least clearance of any arc, about 2 cm. Mesh lines often fall on the edges of depth cells or
+of drawn areas, where rounding alone would decide whether an arc touches."""
+
 _BATCH = 100_000
 
 

@@ -7,7 +7,7 @@ an index with a line of ``level area points south north offset bytes id`` for ea
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +19,7 @@ from routekit.geo.polygons import clipped
 from routekit.sea.sources import Shapes
 
 _LAKE_LEVELS = (2, 4)
+_SMALL_DEG = 8.0
 
 
 class _Rings(NamedTuple):
@@ -32,9 +33,22 @@ class _Rings(NamedTuple):
 class BuiltInShoreline(Shapes):
     name = "built-in GSHHG, full resolution"
 
+    _kept: tuple[Bounds, Geometries] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {}
+
     def within(self, bounds: Bounds) -> Geometries:
-        turns = (-360.0, 0.0, 360.0)
-        return np.concatenate([shifted(_land(bounds.shifted(-turn)), turn) for turn in turns])
+        """Cutting from a continent's whole outline is slow, so the last small area is kept."""
+        if self._kept and self._kept[0].covers(bounds.padded(1e-3)):
+            return clipped(self._kept[1], bounds)
+        small = max(bounds.width, bounds.height) < _SMALL_DEG
+        box = bounds.padded(1.0) if small else bounds
+        land = np.concatenate([shifted(_land(box.shifted(-t)), t) for t in (-360.0, 0.0, 360.0)])
+        if not small:
+            return land
+        self._kept = box, land
+        return clipped(land, bounds)
 
 
 @cache

@@ -12,6 +12,8 @@ from routekit.geo.bounds import Bounds
 from routekit.geo.polygons import clipped, clipped_on_globe, polygons_of, single_parts, to_lon_lat
 from routekit.sea.sources import Shapes
 
+NO_SHAPES = "none"
+
 _LINE_HALF_WIDTH = 1e-5
 
 
@@ -33,7 +35,7 @@ def as_shapes(value: Any, name: str, *, plane: bool) -> Shapes:
     areas = _areas(located_parts(land, name, notes, plane=plane), name, notes)
     if lakes is not None:
         areas = _without(areas, _areas(located_parts(lakes, name, [], plane=plane), name, []))
-    return Polygons(areas, name if len(areas) else "none", notes, plane=plane)
+    return Polygons(areas, name if len(areas) else NO_SHAPES, notes, plane=plane)
 
 
 def located_parts(value: Any, name: str, notes: list[str], *, plane: bool = False) -> Geometries:

@@ -119,7 +119,8 @@ class Sea:
         """The (6, n) sea state at one time. NaN means no data.
 
         Rows that do not affect the speed are zero, unless `complete` asks for all that the
-        fields hold; wave rows that they do not hold are then NaN. `out` is an earlier result to reuse.
+        fields hold; wave rows that they do not hold are then NaN.
+        `out` is an earlier result whose memory to reuse.
         """
         state = np.zeros((STATE_ROWS, len(x))) if out is None else out
         if complete:

@@ -57,6 +57,8 @@ def _at_speed(
     def synthetic_waves(x: Floats, y: Floats, time: np.datetime64) -> Floats:
         return np.asarray(20 * (1 - np.clip(speed(y, _hours(time)) / top_kn, 0, 1)))
 
+    # Every such speed is linear in time, so long steps between time levels lose nothing.
+    synthetic_waves.step_h = 4.0  # type: ignore[attr-defined]
     vessel = Vessel.from_function(
         lambda height, angle: np.maximum(top_kn * (1 - height / 20), 1e-6)
     )

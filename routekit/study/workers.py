@@ -5,14 +5,16 @@ import hashlib
 import pickle
 import threading
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, TypeAlias
 
 import cloudpickle
 
 from routekit.errors import InputError, RoutekitError, RoutekitWarning
 from routekit.progress import report, reporting
+from routekit.startup import trim_own_process
 
 Worker: TypeAlias = Callable[[Any], Any]
 """Does one job. Each process unpickles it once, so it can keep graphs from job to job."""
@@ -78,26 +80,47 @@ def _packed(worker: Worker) -> tuple[str, bytes]:
     return hashlib.sha256(packed).hexdigest(), packed
 
 
+def _start_process(key: str, packed: bytes) -> None:
+    trim_own_process()
+    _install(key, packed)
+
+
 def _on_cores(worker: Worker, jobs: Sequence[Any], count: int) -> Any:
+    """Each process works through its own run of neighbouring jobs, which share their graphs, and
+    then helps with the longest run left, from its far end."""
     import loky
 
     key, packed = _packed(worker)
     # Each process has a core to itself, so BLAS must not start threads for the others.
     single = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    pool = loky.ProcessPoolExecutor(
-        count, timeout=10, initializer=_install, initargs=(key, packed), env=single
-    )
+    start = {"timeout": 10, "initializer": _start_process, "initargs": (key, packed), "env": single}
+    pools = [loky.ProcessPoolExecutor(1, **start) for _ in range(count)]
+    runs = [
+        deque(range(len(jobs) * k // count, len(jobs) * (k + 1) // count)) for k in range(count)
+    ]
+    running: dict[Future[Any], tuple[int, int]] = {}
+
+    def feed(process: int) -> None:
+        if any(runs):
+            index = runs[process].popleft() if runs[process] else max(runs, key=len).pop()
+            running[pools[process].submit(_do, key, jobs[index])] = process, index
+
     try:
-        futures = {pool.submit(_do, key, job): index for index, job in enumerate(jobs)}
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
+        for process in range(count):
+            feed(process)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                process, index = running.pop(future)
+                feed(process)
+                yield index, future.result()
     except loky.BrokenProcessPool as error:
         raise RoutekitError(
             "A worker process died, most likely for lack of memory. Run again with fewer "
             "--workers; finished rows are kept."
         ) from error
     finally:
-        pool.shutdown(kill_workers=True)
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
 
 
 def _on_dask(worker: Worker, jobs: Sequence[Any], scheduler: Any) -> Any:

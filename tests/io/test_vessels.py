@@ -1,0 +1,107 @@
+import pytest
+
+import routekit as rk
+
+COASTER = 'model = "bowditch"\nname = "Sóller"\nspeed_kn = 16.1\ndraught_m = 5\n'
+TABLE = "hs_m,0,90,180\n0,12.5,12.5,12.5\n4,6,8.5,10\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        COASTER.encode(),
+        b"version = 1\n" + COASTER.encode("cp1252"),
+        COASTER.replace("\n", "\r\n").encode("utf-8-sig"),
+        COASTER.encode("utf-16"),
+        COASTER.encode("utf-16-be"),
+        COASTER.replace("16.1", "16,1")
+        .replace("model", "Model")
+        .replace("bowditch", "BOWDITCH")
+        .encode(),
+        ("[vessel]\n" + COASTER.replace('"bowditch"', "“bowditch”").replace("5", '"5"')).encode(),
+    ],
+)
+def test_a_vessel_file_however_it_is_saved(tmp_path, content):
+    (tmp_path / "v.toml").write_bytes(content)
+    assert rk.read_vessel(tmp_path / "v.toml") == rk.Vessel.bowditch(
+        16.1, draught_m=5, name="Sóller"
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE.encode(),
+        TABLE.replace(",", "\t").encode("utf-16"),
+        (
+            "Speed table;;;\r\n;;;\r\n"
+            + TABLE.replace(",", ";").replace(".", ",").replace("hs_m", "Hs (m)")
+            + ";;;\r\n"
+        ).encode("utf-8-sig"),
+        ("sep=;\n" + TABLE.replace(",", ";").replace("180", "180°")).encode("cp1252"),
+        b"Speed (kn),Angle,HS\n12.5,0,0\n12.5,90,0\n12.5,180,0\n10,180,4\n8.5,90,4\n6,0,4\n",
+    ],
+)
+def test_a_speed_table_however_it_is_saved(tmp_path, content):
+    (tmp_path / "speeds.csv").write_bytes(content)
+    (tmp_path / "v.toml").write_text('model = "table"\ntable = ".\\speeds.csv"\ndraught_m = 2\n')
+    assert rk.read_vessel(tmp_path / "v.toml").speed_kn([0, 2, 4], [0, 90, 135]) == pytest.approx(
+        [12.5, 10.5, 9.25]
+    )
+
+
+def test_principal_particulars_give_the_ferry(tmp_path):
+    keys = "power_hp = 4000\nspeed_kn = 16.2\nlength_m = 69\nbeam_m = 14\ndraught_m = 3.4\n"
+    (tmp_path / "v.toml").write_text('model = "power-balance"\n' + keys)
+    assert rk.read_vessel(tmp_path / "v.toml").speed_kn(4) == pytest.approx(8.763, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    "vessel",
+    [
+        rk.FERRY.replace(stability=True),
+        rk.Vessel.constant(9, max_wave_height_m=3),
+        rk.Vessel.from_table([0, 2], [9, 7]),
+    ],
+)
+def test_a_results_record_of_its_vessel_reads_back(vessel):
+    assert rk.read_vessel(vessel.record()) == vessel
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            COASTER.replace("draught", "draft"),
+            "'draft_m' is not a vessel key; did you mean draught_m",
+        ),
+        (COASTER.replace("bowditch", "bowdich"), "did you mean bowditch"),
+        (COASTER.replace("16.1", "-3"), "speed_kn is -3"),
+        (COASTER.replace("16.1", "nan"), "speed_kn is nan"),
+        (COASTER.replace("speed_kn = 16.1", ""), "needs speed_kn"),
+        (COASTER + "beam_m = 9", "no use for beam_m"),
+        (COASTER + 'stability = "no"', "true or false"),
+        (COASTER + "version = 2", "upgrade routekit"),
+        ("model: bowditch", "not valid TOML"),
+    ],
+)
+def test_a_bad_vessel_file_is_named_with_the_cause(tmp_path, text, message):
+    (tmp_path / "v.toml").write_text(text)
+    with pytest.raises(rk.InputError, match=rf"v\.toml.*{message}"):
+        rk.read_vessel(tmp_path / "v.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("hs_m,speed_kn\n0,12\n2,fast\n", "line 3: speed_kn is 'fast'"),
+        ("hs_m,speed_kn\n0,12,5\n2,9,5\n", "line 2 has more values"),
+        ("hs_m,speed_kn\n0,12\n0,11\n", "second speed"),
+        ("hs_m,speed_kmh\n0,12\n2,9\n", "no row of headings"),
+        ("hs_m,0,90\n0,12,12\n2,9,9\n", "rise from 0 to 180"),
+    ],
+)
+def test_a_bad_speed_table_is_refused(tmp_path, text, message):
+    (tmp_path / "t.csv").write_text(text)
+    with pytest.raises(rk.InputError, match=message):
+        rk.read_vessel(tmp_path / "t.csv")

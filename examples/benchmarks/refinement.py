@@ -27,7 +27,7 @@ _GRAPHS = (
 def rows(setup: Setup) -> Iterator[Row]:
     if setup.gloria is None:
         return
-    voyage, count = palma(setup.gloria), 2 if setup.quick else None
+    voyage, count = palma(setup.gloria), 1 if setup.quick else None
     graphs = [{"mesh": 1 / n, "order": order, "refine": False} for n, order in _GRAPHS[:count]]
     refined = [{"mesh": 1 / n, "order": order} for n, order in ((12, 2), (24, 4), (60, 4))[:count]]
     fronts = [{"mesh": 1 / n, "method": "level-set"} for n in (30, 60, 120, 240)[:count]]

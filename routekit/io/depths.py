@@ -118,11 +118,13 @@ def _grid(variable: Variable, positive: str | None, chart: Chart, notes: list[st
 
 
 def _direction(variable: Variable, depths: DepthGrid, shoreline: Shapes, notes: list[str]) -> str:
-    seen = (
-        None
-        if shoreline.name == NO_SHAPES
-        else _seen_direction(depths, shoreline, shoreline.extent)
-    )
+    seen, extent = None, shoreline.extent
+    if shoreline.name != NO_SHAPES:
+        seen = _seen_direction(depths, shoreline, extent)
+    if seen is None and extent is not None:
+        seen = _seen_direction(
+            depths, shoreline, extent.padded(min(extent.width, extent.height) / 2)
+        )
     stated = variable.positive if variable.positive in ("up", "down") else None
     for direction, pattern in (("up", _UP), ("down", _DOWN)):
         if re.fullmatch(pattern, variable.standard_name or variable.name, re.I):

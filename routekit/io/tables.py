@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from routekit.errors import InputError
+from routekit.errors import InputError, warn
 from routekit.io.files import OTHER, PathLike, existing, kind_of, reading
 from routekit.io.typed import parse_degrees, parse_number, tidy
 
@@ -27,25 +27,30 @@ def read_text(path: PathLike) -> str:
     if (kind := kind_of(file)) != OTHER:
         raise InputError(f"{path} is a {kind}, not text. From a spreadsheet, save it as CSV.")
     with reading(path):
-        text = _decoded(file.read_bytes())
+        text = _decoded(file.read_bytes(), path)
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     if b"\x00" in data[:4]:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # A code page changes only letters in names, never a number.
-        return data.decode("cp1252", errors="replace")
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = {
+        code: bytes([code - 0xDC00]).decode("cp1252", "replace") for code in range(0xDC80, 0xDD00)
+    }
+    # A wrong code page changes only letters in names, never a number.
+    if any(strays[ord(char)].isalpha() for char in set(text) if ord(char) in strays):
+        warn(f"{path} is read as Windows-1252. If its names look wrong, save it as UTF-8.")
+    return text.translate(strays)
 
 
 def key_of(heading: str) -> str:
     """A heading or key without its case, spacing and punctuation: "Hs (m)" is hs_m."""
+    if math.isfinite(number := parse_number(heading)):
+        return f"{number:g}"
     return re.sub(r"[^\w.]+", "_", tidy(heading).lower().replace(",", ".")).strip("_.")
 
 

@@ -11,7 +11,17 @@ import pandas as pd
 import pyogrio
 
 from routekit.errors import InputError
-from routekit.io.files import GRIDDED, ZIP, PathLike, damaged, existing, kind_of, reading
+from routekit.io.files import (
+    GRIDDED,
+    OTHER,
+    ZIP,
+    PathLike,
+    damaged,
+    existing,
+    first_bytes,
+    kind_of,
+    reading,
+)
 
 _LAYER_MARK = "|layername="
 
@@ -56,6 +66,8 @@ def layers_of(path: Path) -> list[Layer]:
     kind = "folder" if path.suffix.lower() == ".gdb" else kind_of(path)
     if kind in GRIDDED:
         raise InputError(f"{path} is a {kind} file, not vector data; give polygons or lines.")
+    if kind == OTHER and first_bytes(path).startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise InputError(f"{path} is UTF-16 text, which GDAL does not read; save it as UTF-8.")
     if path.suffix.lower() == ".shp":
         _require_whole_shapefile(path)
     with reading(path), warnings.catch_warnings():

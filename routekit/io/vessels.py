@@ -168,7 +168,14 @@ def _angle_of(column: str) -> float:
 def _angle_columns(table: Table) -> dict[str, float | None]:
     if "speed_kn" in table.columns:
         return {"speed_kn": None if "angle_deg" in table.columns else 0.0}
-    return {column: _angle_of(column) for column in table.columns if _angle_of(column) >= 0}
+    angles = {
+        column: _angle_of(column) for column in table.columns if not column.startswith("height_")
+    }
+    for column in (column for column, angle in angles.items() if not angle >= 0):
+        raise InputError(
+            f"the speed table's column {column!r} is no angle; give 0 to 180, or remove it."
+        )
+    return dict(angles)
 
 
 def _has_speeds(columns: list[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from routekit.arrays import Position
-from routekit.clock import as_utc, iso
+from routekit.clock import iso
 from routekit.errors import InputError, warn
 from routekit.io.tables import Row, column_names, read_table
 from routekit.io.typed import parse_position
@@ -28,6 +28,8 @@ _COLUMNS = {
     "vessel": "vessel",
     "via": "vias?",
 }
+_LOCAL_DATE = re.compile(r"(\d\d?)([-/. ])(\d\d?|[A-Za-z]{3,9})\2(\d{4})(.*)")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _WANTED = "depart, and from and to (or from_lon, from_lat, to_lon and to_lat)"
 
 
@@ -54,7 +56,39 @@ def read_voyage_rows(source: Any) -> list[VoyageRow]:
     for column in set(columns) - set(_COLUMNS):
         for meant in difflib.get_close_matches(column, set(_COLUMNS) - set(columns), 1, 0.8):
             warn(f"The voyages' column {column!r} is ignored; did you mean {meant}?")
-    return [_voyage_row(row, number) for number, row in enumerate(rows, 1)]
+    day_first = _day_comes_first([row.cells.get("depart", "") for row in rows])
+    return [_voyage_row(row, number, day_first) for number, row in enumerate(rows, 1)]
+
+
+def _day_comes_first(times: list[str]) -> bool | None:
+    """Whether a column of dates like 01/02/2020 has the day first; None if it does not show."""
+    pairs = [
+        (int(m[1]), int(m[3])) for m in map(_LOCAL_DATE.fullmatch, times) if m and m[3].isdigit()
+    ]
+    shown = {first > 12 for first, second in pairs if max(first, second) > 12}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _departure(text: str, day_first: bool | None) -> str:
+    """A spreadsheet rewrites times in its own locale; take them where there is no doubt."""
+    if local := _LOCAL_DATE.fullmatch(text):
+        first, separator, second, year, clock = local.groups()
+        if (
+            second.isdigit()
+            and separator != "."
+            and int(first) != int(second)
+            and day_first is None
+        ):
+            raise InputError(
+                f"{text!r} could be day or month first. Write the year first, like 2020-01-20."
+            )
+        if second.isdigit() and separator != "." and day_first is False:
+            first, second = second, first
+        month = second if second.isdigit() else str(_MONTHS.find(second[:3].lower()) // 4 + 1)
+        if twelve := re.fullmatch(r"\s*(\d\d?)(\S*?)\s*([AP])M", clock, re.I):
+            clock = f" {int(twelve[1]) % 12 + 12 * (twelve[3] in 'Pp')}{twelve[2]}"
+        text = f"{year}-{month}-{first}{clock}"
+    return iso(text)
 
 
 def _suffice(columns: list[str]) -> bool:
@@ -73,7 +107,7 @@ def _frame_rows(frame: Any) -> tuple[list[str], list[Row]]:
     return columns, [Row(f"row {number}", row) for number, row in enumerate(cells, 1)]
 
 
-def _voyage_row(row: Row, number: int) -> VoyageRow:
+def _voyage_row(row: Row, number: int, day_first: bool | None) -> VoyageRow:
     name = row.cells.get("name") or str(number)
     try:
         start, end = (
@@ -84,7 +118,7 @@ def _voyage_row(row: Row, number: int) -> VoyageRow:
         )
         via = tuple(map(_via, filter(str.strip, re.split(r"[|>]", row.text("via")))))
         return VoyageRow(
-            name, "", start, end, iso(as_utc(row.text("depart"))), row.text("vessel"), via
+            name, "", start, end, _departure(row.text("depart"), day_first), row.text("vessel"), via
         )
     except InputError as error:
         return VoyageRow(

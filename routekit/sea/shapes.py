@@ -46,6 +46,11 @@ def located_parts(value: Any, name: str, notes: list[str], *, plane: bool = Fals
             f"The {name} is a {type(value).__name__}; give a GeoDataFrame or shapely geometry, "
             "or read a file with read_chart()."
         )
+    # GDAL reads a malformed shape as a missing one, and it may have been an island.
+    if missing := int(shapely.is_missing(geometries).sum()):
+        notes.append(
+            warn(f"{name} has {missing} feature(s) with no readable shape; they are ignored.")
+        )
     parts = single_parts(geometries)
     parts = shapely.force_2d(parts) if shapely.has_z(parts).any() else parts
     if plane or not len(parts):

@@ -65,9 +65,7 @@ SHORELINES = {
     "zipped shapefile": zipped,
     "legacy encoding": legacy_encoding,
     "one of several layers": among_other_layers,
-    "empty and missing": lambda folder: written(
-        layer(None, shapely.Polygon(), ISLAND), folder / "a.gpkg"
-    ),
+    "an empty shape": lambda folder: written(layer(shapely.Polygon(), ISLAND), folder / "a.gpkg"),
     "tiles that abut": lambda folder: layer(
         ISLAND & shapely.box(0, 0, 2.5, 50), ISLAND & shapely.box(2.5, 0, 9, 50)
     ),
@@ -118,6 +116,13 @@ def test_without_a_prj_degrees_pass_with_a_warning_and_metres_do_not(tmp_path):
         assert ashore(rk.read_chart(shoreline=tmp_path / "4326.shp"))[1]
     with pytest.raises(rk.InputError, match=r"not degrees.*\.prj"):
         rk.read_chart(shoreline=tmp_path / "32631.shp")
+
+
+def test_a_malformed_shape_does_not_vanish_in_silence(tmp_path):
+    mangled = layer(ISLAND, shapely.box(7, 7, 8, 8)).to_json().replace("8.0", '"8,0"')
+    (tmp_path / "a.geojson").write_text(mangled)
+    with pytest.warns(rk.RoutekitWarning, match="1 feature.* with no readable shape"):
+        rk.read_chart(shoreline=tmp_path / "a.geojson")
 
 
 def test_an_open_line_is_never_crossed():

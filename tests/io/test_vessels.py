@@ -98,6 +98,7 @@ def test_a_bad_vessel_file_is_named_with_the_cause(tmp_path, text, message):
         ("hs_m,speed_kn\n0,12,5\n2,9,5\n", "line 2 has more values"),
         ("hs_m,speed_kn\n0,12\n0,11\n", "second speed"),
         ("hs_m,speed_kmh\n0,12\n2,9\n", "no row of headings"),
+        ("hs_m,0,9O,180\n0,12,12,12\n2,9,9,9\n", "column '9o' is no angle"),
         ("hs_m,0,90\n0,12,12\n2,9,9\n", "rise from 0 to 180"),
     ],
 )

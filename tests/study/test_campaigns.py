@@ -13,6 +13,7 @@ from builders import NO_LAND, at_sea, hours, on_plane, wave_grid
 from distributed import Client, LocalCluster
 
 import routekit as rk
+from routekit.io.voyages import read_voyage_rows
 from routekit.planning import arena
 
 QUICK = {"refine": False, "mesh": 0.05}
@@ -204,3 +205,17 @@ def test_on_dask_the_results_are_the_serial_ones_even_if_a_worker_is_killed(sea)
     assert not victims
     for table, run in zip(tables, runs, strict=True):
         pd.testing.assert_frame_equal(table, run(workers=1), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["20.01.2020 18:00", "01.02.2020"],
+        ["20/01/2020 18:00", "01/02/2020"],
+        ["1/20/2020 6:00 PM", "2/1/2020 12:00:00 AM"],
+        ["20 Jan 2020 18:00", "1-February-2020"],
+    ],
+)
+def test_dates_as_a_spreadsheet_rewrites_them(times):
+    rows = read_voyage_rows(voyages(2).assign(depart=times))
+    assert [row.depart for row in rows] == ["2020-01-20T18:00:00Z", "2020-02-01T00:00:00Z"]

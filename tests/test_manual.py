@@ -1,0 +1,142 @@
+"""The manual's code blocks and the examples run, on synthetic stand-ins for the files they name."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+import xarray as xr
+from builders import gridded, wave_grid
+
+import routekit as rk
+from routekit.cli.parser import build_parser
+from routekit.geo.bounds import Bounds
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*)")?\n((?s:.*?))^```', re.M)
+
+
+@pytest.fixture(scope="module")
+def stand_ins(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gloria", numbered=False)
+    axes = {
+        "lon": np.arange(1.5, 5, 0.125),
+        "lat": np.arange(38.5, 42, 0.125),
+        "at_h": range(0, 49, 3),
+    }
+    wave_grid(
+        lambda x, y, t: 1 + 4 * np.exp(-((x - 2 - t / 30) ** 2) - (y - 40.6) ** 2), **axes
+    ).to_netcdf(folder / "waves.nc")
+    flow = {
+        "uo": (lambda x, y, t: np.sin(y), {"units": "m/s"}),
+        "vo": (lambda *_: 0.1, {"units": "m/s"}),
+    }
+    gridded(flow, **axes).to_netcdf(folder / "currents.nc")
+    land = rk.Chart().obstacles(Bounds(1.4, 38.4, 5, 42), 0.0)
+    gpd.GeoSeries(shapely.simplify(land.parts, 0.002), crs=4326).to_file(folder / "shoreline.shp")
+    gpd.GeoSeries([shapely.box(2.2, 40.2, 2.5, 40.4)], crs=4326).to_file(folder / "closed.geojson")
+    lon, lat = np.arange(1.4, 5, 0.01), np.arange(38.4, 42, 0.01)
+    ashore = land.contains(*(axis.ravel() for axis in np.meshgrid(lon, lat))).reshape(len(lat), -1)
+    relief = ("lat", "lon"), np.where(ashore, 20.0, -80.0), {"units": "m"}
+    xr.Dataset({"elevation": relief}, {"lat": lat, "lon": lon}).to_netcdf(folder / "depth.nc")
+    return folder
+
+
+@pytest.fixture
+def here(stand_ins, cli, tmp_path):
+    shutil.copytree(stand_ins, tmp_path, dirs_exist_ok=True)
+    yield tmp_path
+    plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
+)
+def test_a_pages_blocks_run(page, here, cli):
+    names = {"__name__": "__main__"}
+    for language, title, code in BLOCK.findall(page.read_text()):
+        if title:
+            (here / title).write_text(code)
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), names)
+        else:
+            assert language == "sh"
+            for line in code.replace("\\\n", " ").splitlines():
+                program, *words = shlex.split(line)
+                done = cli(*words)
+                assert (program, done.status) == ("routekit", 0), done.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
+            ]
+
+
+def test_the_reference_names_the_whole_public_surface():
+    reference = (ROOT / "docs/reference.md").read_text()
+    commands = build_parser()._subparsers._group_actions[0].choices.values()
+    flags = {
+        flag
+        for command in commands
+        for action in command._actions
+        for flag in action.option_strings
+    }
+    for name in {*rk.__all__, *flags} - {"-h", "--help"}:
+        assert f"`{name}`" in reference
+    assert all(getattr(rk, name) for name in rk.__all__)
+
+
+def run_example(name, *arguments, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [name, *arguments])
+    return runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+
+
+def test_the_example_that_compares_variants(here, monkeypatch, capsys):
+    run_example("compare_variants.py", monkeypatch=monkeypatch)
+    excess = [
+        float(line.split()[-1].rstrip("%")) for line in capsys.readouterr().out.splitlines()[1:]
+    ]
+    assert excess[0] > excess[1] > excess[3] > 0
+
+
+def test_the_example_of_table_ii(here, monkeypatch):
+    run_example("table_ii.py", "2", monkeypatch=monkeypatch)
+    # The paper's counts are lower by its depth mask, which the example does not have.
+    assert pd.read_csv("table-ii-synthetic.csv")["nodes"].tolist() == pytest.approx(
+        [3724, 9305], rel=0.08
+    )
+
+
+def test_the_example_on_own_files(here, monkeypatch):
+    ends = ("2.63", "39.52", "2.21", "41.32", "2020-01-20T09:00Z")
+    run_example("study_own_files.py", "waves.nc", "shoreline.shp", *ends, monkeypatch=monkeypatch)
+    table = pd.read_csv("study.csv")
+    assert table["duration_h"].iloc[-1] == pytest.approx(table["refined_h"][0], rel=0.01)
+
+
+def test_the_benchmarks_run(here, stand_ins):
+    script = ROOT / "examples/benchmarks/run.py"
+    done = subprocess.run(
+        [sys.executable, script, "--quick", "--data", stand_ins.parent],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert all(work in done.stdout for work in ("Search", "Level set", "Refinement", "`route`"))

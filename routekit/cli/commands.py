@@ -46,7 +46,13 @@ def route(flags: Namespace) -> str:
     if flags.deadline:
         return _delivered(rk.meet_deadline(voyage, flags.deadline, **options), flags)
     if flags.graph:
-        options["graph"] = rk.read_graph(flags.graph)
+        steps, draught_m = (
+            options.get("prune", ("shoreline", "shallows", "no-go")),
+            voyage.vessel.draught_m,
+        )
+        options["graph"] = rk.prune(
+            rk.read_graph(flags.graph), voyage.chart, steps, draught_m=draught_m
+        )
     return _delivered(rk.plan(voyage, **options), flags)
 
 

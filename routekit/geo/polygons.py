@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from routekit.arrays import Floats, Geometries
+from routekit.arrays import Floats, Geometries, Ints
 from routekit.errors import InputError
 from routekit.geo.bounds import Bounds
 from routekit.geo.lines import shifted, unwrapped
@@ -56,8 +56,16 @@ def is_lon_lat(crs: CRS) -> bool:
     return spherical or "WGS 84" in crs.ellipsoid.name
 
 
+def require_on_earth(crs: CRS | None, name: str) -> None:
+    if crs is not None and crs.ellipsoid is None:
+        raise InputError(
+            f"{name} has a local CRS, {crs.name}, with no place on Earth; assign a real one."
+        )
+
+
 def to_lon_lat(parts: Geometries, crs: CRS, name: str) -> Geometries:
     """Single parts in WGS 84, with edges that still follow their course in `crs`."""
+    require_on_earth(crs, name)
     if is_lon_lat(crs):
         return parts
     if crs.is_projected:
@@ -70,12 +78,24 @@ def to_lon_lat(parts: Geometries, crs: CRS, name: str) -> Geometries:
         )
     west, _, east, _ = shapely.bounds(parts).reshape(-1, 4).T
     for index in np.flatnonzero(east - west > 180):
-        parts[index] = _across_antimeridian(parts[index])
+        parts[index] = across_antimeridian(parts[index])
     return parts
 
 
-def _across_antimeridian(part: shapely.Geometry) -> shapely.Geometry:
-    """Rejoin a shape that reprojection tore at 180°."""
+def torn_at_antimeridian(parts: Geometries) -> Ints:
+    """Those with an edge that leaps nearly round the world, as from 179° to -179°."""
+    west, _, east, _ = shapely.bounds(parts).reshape(-1, 4).T
+    wide = np.flatnonzero(east - west > 270)
+    leaps = (np.abs(np.diff(shapely.get_coordinates(_outline(part))[:, 0])) for part in parts[wide])
+    return wide[[bool(((leap > 270) & (leap < 359.99)).any()) for leap in leaps]]
+
+
+def _outline(part: shapely.Geometry) -> shapely.Geometry:
+    return part.exterior if part.geom_type == "Polygon" else part
+
+
+def across_antimeridian(part: shapely.Geometry) -> shapely.Geometry:
+    """Rejoin a shape that is torn at 180°."""
     if part.geom_type != "Polygon":
         return shapely.LineString(unwrapped(shapely.get_coordinates(part)))
     shell = _closed_round_pole(unwrapped(shapely.get_coordinates(part.exterior)))

@@ -64,7 +64,6 @@ class Surface:
 
 
 WGS84 = Surface(plane=False)
-PLANE = Surface(plane=True)
 
 
 def bearing_deg(east: Floats, north: Floats) -> Floats:

@@ -27,7 +27,7 @@ from routekit.sea.sources import Depths, Shapes
 _UP = r"(surface_|bedrock_)?altitude|height(_above_\w+)?|elev(ation)?|topo|rose"
 _DOWN = r"sea_floor_depth\w*|depth\w*"
 _EITHER = r"z|h|bathy\w*|band1|dpt|wmb"
-_COLUMNS = r"drval1 min_?depth(_m)? depth_?min(_m)? least_?depth(_m)? depth(_m)? elev(ation)?(_m)?"
+_COLUMNS = "drval1", "min_?depth", "depth_?min", "least_?depth", "depth", "elev(ation)?"
 _FLAG = "--depth-var (variable=)"
 _SAMPLED_CELLS = 400
 _SAMPLED_NMI = 600
@@ -192,7 +192,10 @@ def _areas(source: Any, column: str | None, positive: str | None, notes: list[st
             f"Name it with {_FLAG}."
         )
     values = pd.to_numeric(frame[column].astype(str).str.replace(",", "."), errors="coerce")
-    positive = positive or ("up" if (values < 0).sum() > (values > 0).sum() else "down")
+    values *= next(
+        (m for unit, m in METRES.items() if re.search(f"_({unit})$", column.lower())), 1.0
+    )
+    positive = positive or _column_direction(column, values, name, notes)
     areas, depths_m = [np.empty(0, object)], [np.empty(0)]
     for value, group in frame.groupby(values):
         fresh: list[str] = []
@@ -206,7 +209,22 @@ def _areas(source: Any, column: str | None, positive: str | None, notes: list[st
     return depths
 
 
+def _column_direction(column: str, values: Any, name: str, notes: list[str]) -> str:
+    """In a chart's DRVAL1 a negative value is a bank that dries."""
+    if re.match("elev", column, re.I):
+        return "up"
+    if column.upper() == "DRVAL1" or not (values < 0).any():
+        return "down"
+    if (values > 0).any():
+        raise InputError(
+            f"{column} in {name} has values of both signs. Pass --depth-positive down if the "
+            "negative ones dry, or up if they are under water (positive=)."
+        )
+    notes.append(warn(f"{column} in {name} is negative throughout, and is read as elevation."))
+    return "up"
+
+
 def depth_column(columns: Sequence[str], name: str | None = None) -> str | None:
-    patterns = [re.escape(name)] if name else _COLUMNS.split()
+    patterns = [re.escape(name)] if name else [f"{stem}(_m|_ft)?" for stem in _COLUMNS]
     matches = (c for pattern in patterns for c in columns if re.fullmatch(pattern, str(c), re.I))
     return next(matches, None)

@@ -260,6 +260,9 @@ def _direction_readers(
     variable: Variable, read: Reader, convention: str | None
 ) -> dict[int, Reader]:
     meaning = f"{variable.standard_name} {variable.description}".lower().replace("_", " ")
+    # A comment counts only where the names do not say, and it does not speak of both.
+    comment = re.sub(r"from (true )?north", "", variable.comment.lower())
+    meaning += "" if "from" in meaning + comment else f" {comment}"
     says_to = re.search(r"\bto direction|direction to\b|towards?\b|going to|\(to\)", meaning)
     if variable.cartesian and convention is None:
         offset, sign = 270.0, -1.0

@@ -91,6 +91,7 @@ class NetcdfVariable(Variable):
         attributes = self._values.attrs
         self.standard_name = _text(attributes, "standard_name").replace("unknown", "")
         self.description = _text(attributes, "long_name")
+        self.comment = f"{_text(attributes, 'comment')} {_text(attributes, 'convention')}"
         self.units = _text(attributes, "units") or _text(attributes, "unit")
         self.positive = _text(attributes, "positive").lower()
         self.cartesian = _text(dataset.attrs, "Directional_convention").lower() == "cartesian"
@@ -145,7 +146,8 @@ class NetcdfVariable(Variable):
         with reading(self.file):
             if {"grid_mapping_name", "crs_wkt", "spatial_ref"} & set(attributes):
                 return CRS.from_cf(attributes)
-            return CRS(attributes.get("proj4") or attributes.get("proj4_params"))
+            text = attributes.get("proj4") or attributes.get("proj4_params")
+            return CRS(text) if text else None
 
     @cached_property
     def _dims(self) -> tuple[Hashable, Hashable]:
@@ -183,6 +185,7 @@ class NetcdfVariable(Variable):
     def frames(self, member: int | None) -> dict[np.datetime64, Reader]:
         times = self._times()
         fixed = self._fixed_index(times.dims, member)
+        self._doubt_depth()
         stamps = (times.values + np.timedelta64(500, "ms")).astype("M8[s]").astype("M8[ns]")
         # In a file of several runs, the latest run comes last and wins.
         return {
@@ -190,6 +193,17 @@ class NetcdfVariable(Variable):
             for index in np.ndindex(times.shape)
             if not np.isnat(stamps[index])
         }
+
+    def _doubt_depth(self) -> None:
+        axis = self._find("depth", "depth")
+        if (
+            axis is not None
+            and not set(axis.dims) & set(self._dims)
+            and (top := np.abs(axis.values).min()) > 15
+        ):
+            self.note = (
+                f"{self.name} in {self.file} starts {top:g} m down, and is taken for the surface."
+            )
 
     def only_frame(self) -> Reader:
         return self._slab(self._fixed_index((), None))
@@ -265,7 +279,8 @@ class NetcdfVariable(Variable):
             return member_index(self, members, member)
         vertical = re.fullmatch(_VERTICAL, dim, re.I) or "positive" in attributes
         if axis is not None and (vertical or attributes.get("axis") == "Z"):
-            return int(np.abs(axis.values).argmin())
+            upward = _text(attributes, "positive").lower() == "up"
+            return int(axis.values.argmax() if upward else np.abs(axis.values).argmin())
         raise InputError(
             f"{self.name} in {self.file} has {size} values along {dim!r}, which is not time, depth "
             "or an ensemble. Select one with xarray, and pass that Dataset or save it."

@@ -14,7 +14,7 @@ METRES = {
     r"dm|decimet(er|re)s?": 0.1,
     r"mm|millimet(er|re)s?": 0.001,
     r"km|kilomet(er|re)s?": 1000.0,
-    r"ft|feet|foot": 0.3048,
+    r"(ussurvey|us)?(ft|feet|foot)": 0.3048,
     r"fathoms?": 1.8288,
 }
 _PER_SECOND = r"(/|per)s(ec|econds?)?|s(ec|econd)?-1"

@@ -4,7 +4,7 @@ import itertools
 import re
 import xml.etree.ElementTree as ET
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -172,10 +172,30 @@ def _leg_kind(text: str, where: str) -> str:
     raise InputError(f"{where}: {text!r} is no kind of leg; give {', '.join(_LEG_KINDS)}.")
 
 
+def _require_one_list(columns: Mapping[str, list[str]], file: Path) -> None:
+    """Refuse waypoints that other columns show to mean something else than their plain order."""
+    for name, values in columns.items():
+        numbers = np.array(list(map(parse_number, values)))
+        if (
+            re.fullmatch(r"seq(uence)?(_no)?|order|waypoint|wpt?(_no)?|no", name)
+            and (np.diff(numbers) < 0).any()
+        ):
+            raise InputError(f"The waypoints in {file} are not in the order of {name}; sort them.")
+        if re.fullmatch(r"(route|track)(_id|_name)?", name) and len(set(values) - {""}) > 1:
+            raise InputError(f"{file} holds several routes, by its column {name}; keep one.")
+        if set(map(str.upper, values)) <= set("NSEW") and re.fullmatch(
+            r"n_?s|e_?w|\w*hem\w*", name
+        ):
+            raise InputError(f"{file} has hemispheres in a column, {name}; write them like 6.5W.")
+
+
 def _listed(file: Path) -> tuple[list[_Waypoint], str | None]:
     rows = read_table(
         file, _COLUMNS, lambda found: {"lon", "lat"} <= set(found), "lon and lat"
     ).rows
+    _require_one_list(
+        {column: [row.text(column) for row in rows] for column in rows[0].cells}, file
+    )
     waypoints = [
         _Waypoint(
             row.position("lon", "lat"),
@@ -199,6 +219,7 @@ def _drawn(file: Path, layer: str | None) -> tuple[list[_Waypoint], Any]:
     parts = located_parts(frame, str(file), [])
     lines, points = (parts[shapely.get_dimensions(parts) == dimension] for dimension in (1, 0))
     if not len(lines):
+        _require_one_list({key_of(name): list(map(str, frame[name])) for name in frame}, file)
         return [_Waypoint(tuple(point)) for point in shapely.get_coordinates(points)], None
     track = _chained(lines, file)
     stops = np.zeros(len(track))

@@ -14,6 +14,7 @@ class Variable(ABC):
     name: str
     standard_name: str = ""
     description: str = ""
+    comment: str = ""
     units: str = ""
     positive: str = ""
     """CF's "up" or "down", for depths."""

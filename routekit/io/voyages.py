@@ -1,6 +1,5 @@
 """Reading a table of voyages."""
 
-import difflib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -53,9 +52,9 @@ def read_voyage_rows(source: Any) -> list[VoyageRow]:
     else:
         table = read_table(source, _COLUMNS, _suffice, _WANTED)
         columns, rows = table.columns, table.rows
-    for column in set(columns) - set(_COLUMNS):
-        for meant in difflib.get_close_matches(column, set(_COLUMNS) - set(columns), 1, 0.8):
-            warn(f"The voyages' column {column!r} is ignored; did you mean {meant}?")
+    if ignored := [column for column in columns if column not in _COLUMNS]:
+        known = "name, from, to, depart, vessel and via"
+        warn(f"The voyages' columns {', '.join(ignored)} are ignored; only {known} are read.")
     day_first = _day_comes_first([row.cells.get("depart", "") for row in rows])
     return [_voyage_row(row, number, day_first) for number, row in enumerate(rows, 1)]
 

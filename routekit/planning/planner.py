@@ -17,9 +17,10 @@ from routekit.planning.arena import Arena, Network, obstacle_kinds
 from routekit.planning.on_graph import solve_for_distance, solve_on_graph
 from routekit.planning.region import Limits, longest_path_nmi, rounded_out
 from routekit.planning.settings import Settings
-from routekit.planning.survey import Survey, survey
+from routekit.planning.survey import ENDS, Roles, Survey, survey
 from routekit.planning.tracks import UNSAILABLE, Solver, best_route, sailed_in
 from routekit.planning.vias import through_vias
+from routekit.sea.obstacles import NO_GO
 from routekit.vessel.vessel import Vessel
 from routekit.voyage.hindrances import HeldUp
 from routekit.voyage.log import log_track
@@ -77,13 +78,13 @@ class Planner:
         regions = [self._first_region(*self.surveyed(stage)) for stage in stages]
         return reduce(Bounds.union, (box.near(regions[0].centre[0]) for box in regions))
 
-    def surveyed(self, voyage: Voyage) -> tuple[Voyage, Survey]:
+    def surveyed(self, voyage: Voyage, roles: Roles = ENDS) -> tuple[Voyage, Survey]:
         """The voyage with its ends in navigable water, and its survey."""
         limits = tuple(Limits(voyage, self.settings.box).boxes.values())
-        key = voyage.chart, voyage.vessel.draught_m, voyage.start, voyage.end, limits
+        key = voyage.chart, voyage.vessel.draught_m, voyage.start, voyage.end, limits, roles
         if key not in self._surveys:
             kinds, settings = obstacle_kinds(self.settings), self.settings
-            self._surveys[key] = survey(voyage, kinds, settings.box, settings.max_move_nmi)
+            self._surveys[key] = survey(voyage, kinds, settings.box, settings.max_move_nmi, roles)
         found = self._surveys[key]
         return voyage.replace(start=found.track[0], end=found.track[-1]), found
 
@@ -131,8 +132,8 @@ class Planner:
         )
         return limits.clip(rounded_out(region.padded(4 * (self.settings.mesh or 0.0))))
 
-    def _direct(self, voyage: Voyage, shared: Bounds | None) -> Route:
-        moved, found = self.surveyed(voyage)
+    def _direct(self, voyage: Voyage, roles: Roles = ENDS, *, shared: Bounds | None) -> Route:
+        moved, found = self.surveyed(voyage, roles)
         if moved.direct_nmi == 0:
             return self._standing_still(moved, found)
         limits, region = Limits(moved, self.settings.box), self._first_region(moved, found)
@@ -163,6 +164,10 @@ class Planner:
             with contextlib.suppress(NoRouteError):
                 log_track(voyage.replace(vessel=unlimited), passage.shortest)
             raise
+        if self._graph is not None and any(kind == NO_GO for kind, _ in route.touched):
+            raise NoRouteError(
+                "The given graph's best way enters a no-go area; prune the graph first."
+            )
         route = self._beside_least_distance(route, passage)
         spacing = route.reaches[0][2].mesh.spacing if route.reaches else None
         edges = Limits(voyage, self.settings.box).touched(route.track, spacing or 0.0)

@@ -28,6 +28,11 @@ class Limits:
         self._voyage = voyage
         self.boxes: dict[str, Bounds] = {}
         self._middle = (voyage.start[0] + voyage.end[0]) / 2
+        if not voyage.surface.plane:
+            self._add(
+                "the latitudes that routekit covers",
+                Bounds(-180, -HIGHEST_LATITUDE, 180, HIGHEST_LATITUDE),
+            )
         for forecast in voyage.sea.forecasts:
             self._add(f"the forecast {forecast.name}", forecast.bounds)
         if box is not None:
@@ -58,7 +63,7 @@ class Limits:
             region = region.intersection(box)
         if not self._voyage.surface.plane:
             west, east = self._middle - 179.9, self._middle + 179.9
-            region = region.intersection(Bounds(west, -HIGHEST_LATITUDE, east, HIGHEST_LATITUDE))
+            region = region.intersection(Bounds(west, -90, east, 90))
         # An end on the very edge of a forecast may lie a rounding error outside it.
         return region.union(Bounds.around(np.array([self._voyage.start, self._voyage.end])))
 
@@ -75,7 +80,7 @@ class Limits:
             for side in np.flatnonzero((gap <= within) & ((reach != ends) | (along.sum(0) > 2))):
                 yield (
                     f"The route touches the {_SIDES[side]} edge of {name}; a better one may lie "
-                    "beyond it. Give a larger area."
+                    "beyond it."
                 )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 import shapely
@@ -19,8 +19,12 @@ from routekit.sea.margin import reach_of
 from routekit.sea.obstacles import LAND, NO_GO, OFFSHORE, SHALLOWS, Obstacles
 from routekit.voyage.voyage import SWAP_HINT, Voyage
 
+Roles: TypeAlias = tuple[str, str]
+"""What to call the two ends in messages."""
+ENDS = "start", "end"
+
 _MOST_VERTICES = 1_500_000
-_ROLES = ("start", "end")
+_DETOUR = 1.05
 _WHERE = {LAND: "on land", SHALLOWS: "in shallows", OFFSHORE: "within the offshore margin"}
 
 
@@ -34,25 +38,69 @@ class Survey:
 
 
 def survey(
-    voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, max_move_nmi: float
+    voyage: Voyage,
+    kinds: Collection[str],
+    box: Sequence[float] | None,
+    max_move_nmi: float,
+    roles: Roles = ENDS,
 ) -> Survey:
     """Find a passage past the given kinds of obstacle, or say exactly why there is none."""
     report("surveying the chart")
-    inshore = _Surveyor(voyage, set(kinds) - {OFFSHORE}, box, max_move_nmi).passage()
-    margin_nmi = voyage.chart.offshore_nmi
-    if not (margin_nmi and OFFSHORE in kinds):
-        return inshore
+    inshore = _Surveyor(voyage, set(kinds) - {OFFSHORE}, box, max_move_nmi, roles).passage()
     voyage = voyage.replace(start=inshore.track[0], end=inshore.track[-1])
-    offshore = _Surveyor(voyage, kinds, box, max(10 * margin_nmi, max_move_nmi)).passage().track
+    notes = inshore.notes + _cut_short(voyage, set(kinds) - {OFFSHORE}, box, inshore.track)
+    if not (voyage.chart.offshore_nmi and OFFSHORE in kinds):
+        return Survey(inshore.track, notes)
+    offshore = _keeping_offshore(voyage, kinds, box, roles)
+    free_nmi, kept_nmi = (voyage.surface.length_nmi(found.track) for found in (inshore, offshore))
+    if kept_nmi > 1.15 * free_nmi + 8 * voyage.chart.offshore_nmi:
+        notes += (
+            f"Keeping {voyage.chart.offshore_nmi:g} nmi offshore closes a passage: the shortest "
+            f"way is about {kept_nmi:.0f} nmi, against {free_nmi:.0f} nmi without the margin.",
+        )
+    return replace(offshore, notes=notes)
+
+
+def _cut_short(
+    voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, track: Floats
+) -> tuple[str, ...]:
+    """The warning, if the edge of a forecast or of the box closes a shorter way."""
+    limits, length_nmi = Limits(voyage, box), voyage.surface.length_nmi(track)
+    edges = limits.binding(limits.region(length_nmi))
+    if not edges or length_nmi < _DETOUR * voyage.direct_nmi:
+        return ()
+    unbounded = _Surveyor(
+        voyage.replace(waves=None, currents=None), kinds, None, 0.0, ENDS
+    ).passage()
+    free_nmi = voyage.surface.length_nmi(unbounded.track)
+    if length_nmi < _DETOUR * free_nmi or limits.clip(
+        Bounds.around(unbounded.track)
+    ) == Bounds.around(unbounded.track):
+        return ()
+    return (
+        f"The route is a detour: a way of about {free_nmi:.0f} nmi, against {length_nmi:.0f} nmi, "
+        f"lies beyond the edge of {' and '.join(edges)}. Give a larger area.",
+    )
+
+
+def _keeping_offshore(
+    voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, roles: Roles
+) -> Survey:
+    """An end within the margin leaves it by the nearest gate."""
+    margin_nmi = voyage.chart.offshore_nmi
+    offshore = (
+        _Surveyor(voyage, kinds, box, max(5.0, min(10 * margin_nmi, 2 * margin_nmi + 30)), roles)
+        .passage()
+        .track
+    )
     approaches = []
     for end, gate in ((voyage.start, offshore[0]), (voyage.end, offshore[-1])):
         hop = voyage.replace(start=end, end=gate)
-        way = _Surveyor(hop, set(kinds) - {OFFSHORE}, None, 0.0).passage().track
+        way = _Surveyor(hop, set(kinds) - {OFFSHORE}, None, 0.0, roles).passage().track
         approaches.append(way + np.round(end - way[0]))
     lines = [shapely.linestrings(way) for way in approaches if (way[0] != way[-1]).any()]
     width = 0.2 * margin_nmi / float(voyage.surface.scale(voyage.start[1])[1])
-    return replace(
-        inshore,
+    return Survey(
         track=without_repeats(np.vstack([approaches[0][:-1], offshore, approaches[1][-2::-1]])),
         approaches=shapely.union_all(shapely.buffer(lines, width)) if lines else None,
     )
@@ -60,9 +108,15 @@ def survey(
 
 class _Surveyor:
     def __init__(
-        self, voyage: Voyage, kinds: Collection[str], box: Sequence[float] | None, move_nmi: float
+        self,
+        voyage: Voyage,
+        kinds: Collection[str],
+        box: Sequence[float] | None,
+        move_nmi: float,
+        roles: Roles,
     ) -> None:
         self._voyage, self._kinds, self._move_nmi = voyage, kinds, move_nmi
+        self._roles = roles
         self._limits, self._ends = Limits(voyage, box), (voyage.start, voyage.end)
 
     def _obstacles(self, region: Bounds) -> Obstacles:
@@ -121,7 +175,7 @@ class _Surveyor:
         return kinds[0] if kinds else None
 
     def _name(self, index: int) -> str:
-        return f"The {_ROLES[index]} {self._voyage.surface.describe(self._ends[index])}"
+        return f"The {self._roles[index]} {self._voyage.surface.describe(self._ends[index])}"
 
     def _through(
         self, tiles: Tiles, chosen: Bools, blocked: list[str | None], *, last_try: bool

@@ -1,21 +1,24 @@
 """A voyage through via points: its stages solved in turn, then joined."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Sequence
 
 from routekit.clock import hours_between
+from routekit.planning.survey import Roles
 from routekit.planning.tracks import UNSAILABLE
 from routekit.voyage.route import Route
 from routekit.voyage.sailing import joined, sailed
 from routekit.voyage.voyage import Via, Voyage
 
 
-def through_vias(voyage: Voyage, plan_stage: Callable[[Voyage], Route]) -> Route:
+def through_vias(voyage: Voyage, plan_stage: Callable[[Voyage, Roles], Route]) -> Route:
     """Each stage starts where and when the last one ended, after any stop."""
     stages: list[Route] = []
     stage = voyage.replace(via=())
+    roles = itertools.pairwise(["start", *["via point"] * len(voyage.via), "end"])
     for position, stop_h in (*voyage.via, Via(voyage.end)):
-        route = plan_stage(stage.replace(end=position))
+        route = plan_stage(stage.replace(end=position), next(roles))
         stages.append(route)
         stage = stage.replace(start=route.track[-1], depart=stage.time(route.duration_h + stop_h))
     starts_h = [hours_between(voyage.depart, route.depart) for route in stages]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from routekit.arrays import Floats, Geometries
-from routekit.errors import InputError, positive
+from routekit.errors import InputError, LimitError, positive
 from routekit.geo.bounds import Bounds
 from routekit.geo.polygons import polygons_of
 from routekit.geo.surface import Surface
@@ -15,6 +15,8 @@ from routekit.sea.margin import margin_of, reach_of
 from routekit.sea.obstacles import LAND, NO_GO, OFFSHORE, SHALLOWS, Obstacles
 from routekit.sea.shapes import as_shapes
 from routekit.sea.sources import Depths, Shapes
+
+MOST_OFFSHORE_NMI = 200
 
 
 class Chart:
@@ -51,6 +53,11 @@ class Chart:
         self.depth = depth
         self.no_go = None if no_go is None else as_shapes(no_go, "no-go areas", plane=plane)
         self.offshore_nmi = positive("The offshore distance", offshore_nmi, or_zero=True)
+        if self.offshore_nmi > MOST_OFFSHORE_NMI and not plane:
+            raise LimitError(
+                f"The offshore distance is {offshore_nmi:g} nmi; the limit is {MOST_OFFSHORE_NMI}. "
+                "Give it in nautical miles, or draw a wider zone as a no-go area."
+            )
 
     def __repr__(self) -> str:
         return f"Chart({', '.join(f'{key}={value!r}' for key, value in self.record().items())})"

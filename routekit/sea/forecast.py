@@ -11,7 +11,7 @@ import numpy as np
 
 from routekit.arrays import Bools, Floats
 from routekit.clock import TimeLike, as_datetime64, iso
-from routekit.errors import CoverageError, InputError, LimitError, positive
+from routekit.errors import CoverageError, InputError, LimitError, positive, warn
 from routekit.geo.bounds import Bounds
 from routekit.geo.surface import bearing_deg
 from routekit.sea.fields import FROM_EAST, FROM_NORTH, HEIGHT, PERIOD, GriddedField
@@ -72,7 +72,7 @@ class Forecast(GriddedField):
         self.fill_nmi = positive("The fill distance", fill_nmi, or_zero=True)
         self.options = dict(options or {}) | {"hold_last": hold_last, "fill_nmi": self.fill_nmi}
         self._kept: OrderedDict[tuple[int, int], list[tuple[_Window, Floats]]] = OrderedDict()
-        self._kept_bytes = 0
+        self._kept_bytes, self._highest_m = 0, 0.0
         self._last_located: tuple[Any, Any] = None, None
 
     def __repr__(self) -> str:
@@ -169,11 +169,25 @@ class Forecast(GriddedField):
             )
         values = np.array(grid.read(frame.readers[quantity], *source), np.float32, order="C")
         gaps = np.flatnonzero(np.isnan(values))
+        if quantity == HEIGHT:
+            self._doubt_zeros(values, has_gaps=len(gaps) > 0)
         sea_over_land(values, passes, gaps, np.empty(len(gaps)))
         top, left = window.rows[0] - source.rows[0], window.columns[0] - source.columns[0]
         return window, values[
             top : top + len(window.rows), left : left + len(window.columns)
         ].copy()
+
+    def _doubt_zeros(self, heights: Floats, *, has_gaps: bool) -> None:
+        """Some files store land, or a lost time, as a height of 0; so does a true calm."""
+        highest = float(np.fmax.reduce(heights, axis=None, initial=0.0))
+        self._highest_m = max(self._highest_m, highest)
+        suspect = highest == 0 or (not has_gaps and (heights == 0).mean() > 0.005)
+        note = (
+            f"{self.name} has wave heights of exactly 0 beside real seas, which are read as calm. "
+            "If they stand for land or missing data, give the variable a _FillValue of 0."
+        )
+        if suspect and self._highest_m > 1 and (heights == 0).any() and note not in self.notes:
+            self.notes += (warn(note),)
 
 
 def _located(grid: Grid, x: Floats, y: Floats) -> tuple[Floats, Floats]:

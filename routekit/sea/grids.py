@@ -16,7 +16,7 @@ from routekit.arrays import Floats
 from routekit.errors import InputError
 from routekit.geo.bounds import Bounds, wrap
 from routekit.geo.lines import unwrapped
-from routekit.geo.polygons import is_lon_lat
+from routekit.geo.polygons import is_lon_lat, require_on_earth
 from routekit.geo.surface import WGS84
 
 Reader: TypeAlias = Callable[[slice, slice], Floats]
@@ -103,6 +103,7 @@ class AxisGrid(Grid):
     def __init__(self, x: Floats, y: Floats, crs: CRS | None, name: str) -> None:
         x, y = np.asarray(x, float), np.asarray(y, float)
         _require_area((len(y), len(x)), name)
+        require_on_earth(crs, name)
         self._to_grid: Any = None
         if crs is None or is_lon_lat(crs):
             x = self._arranged_longitudes(x)

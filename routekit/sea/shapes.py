@@ -9,7 +9,15 @@ from pyproj import CRS
 from routekit.arrays import Geometries
 from routekit.errors import InputError, warn
 from routekit.geo.bounds import Bounds
-from routekit.geo.polygons import clipped, clipped_on_globe, polygons_of, single_parts, to_lon_lat
+from routekit.geo.polygons import (
+    across_antimeridian,
+    clipped,
+    clipped_on_globe,
+    polygons_of,
+    single_parts,
+    to_lon_lat,
+    torn_at_antimeridian,
+)
 from routekit.sea.sources import Shapes
 
 NO_SHAPES = "none"
@@ -58,6 +66,8 @@ def located_parts(value: Any, name: str, notes: list[str], *, plane: bool = Fals
     if (crs := getattr(value, "crs", None)) is not None:
         parts = to_lon_lat(parts, CRS(crs), name)
     require_degrees(Bounds(*shapely.total_bounds(parts)), name)
+    for index in torn_at_antimeridian(parts):
+        parts[index] = across_antimeridian(parts[index])
     if crs is None and hasattr(value, "crs"):
         notes.append(warn(taken_for_degrees(name)))
     return parts

@@ -129,6 +129,10 @@ def _reservations(route: Route) -> Iterator[str]:
     if route.duration_h > voyage.sea.held_from_h:
         since = iso(voyage.time(voyage.sea.held_from_h))
         yield f"The forecast is held at its last field from {since}; see the legs' forecast_held."
+    if (no_go := voyage.chart.no_go) is not None:
+        near = Bounds.around(route.track)
+        if not len(no_go.within(near.padded(max(near.width, near.height) + 1))):
+            yield f"No area of {no_go.name} lies near the route; check its CRS if one should."
     yield from _beyond_shoreline(route)
 
 

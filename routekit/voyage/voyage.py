@@ -25,10 +25,10 @@ from routekit.sea.fields import (
     GriddedField,
     field_name,
 )
-from routekit.sea.state import Sea, require_wave_rows
+from routekit.sea.state import FOREVER_H, Sea, require_wave_rows
 from routekit.vessel.vessel import FERRY, Vessel
 
-SWAP_HINT = " Read as LAT,LON it would work: positions are LON,LAT, so swap the two numbers."
+SWAP_HINT = " Positions are LON,LAT: if you gave LAT,LON, swap the two numbers."
 
 _LEVELS_PER_VOYAGE = 64
 
@@ -132,6 +132,10 @@ class Voyage:
         )
 
     def time(self, hours: float) -> datetime:
+        if abs(hours) > 10 * FOREVER_H:
+            raise InputError(
+                f"{hours:g} h is over a century from departure; check stops and steps."
+            )
         return self.depart + timedelta(hours=hours)
 
     def check_coverage(self, *, ends: bool = True) -> None:

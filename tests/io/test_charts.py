@@ -233,3 +233,36 @@ def test_nodata_is_unchecked_not_shallow(tmp_path):
     )
     route = rk.plan(rk.Voyage((2.1, 40.5), (2.6, 40.5), T0, chart=chart))
     assert route.depth_unchecked_nmi == pytest.approx(0.1 * 45.8, abs=0.1)
+
+
+def two_areas(column, values):
+    boxes = [shapely.box(0, 0, 1, 1), shapely.box(1, 0, 2, 1)]
+    return gpd.GeoDataFrame({column: values}, geometry=boxes, crs=4326)
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "least_m"),
+    [("DRVAL1", [-2, -1], -2), ("depth_ft", [10, 100], 3.048), ("elevation", [-9, -20], 9)],
+)
+def test_depth_areas_keep_their_sign_and_unit(column, values, least_m):
+    voyage = at_sea(depth=rk.read_depth(two_areas(column, values)))
+    route = rk.sail(voyage, [voyage.start, voyage.end])
+    assert route.totals()["least_depth_m"] == pytest.approx(least_m)
+
+
+def test_depth_areas_of_both_signs_need_a_direction():
+    with pytest.raises(rk.InputError, match="both signs"):
+        rk.read_depth(two_areas("depth", [-2, 30]))
+
+
+def test_an_area_drawn_across_180_closes_the_short_way_round():
+    area = layer(shapely.Polygon([(179.5, -0.5), (-179.5, -0.5), (-179.5, 0.5), (179.5, 0.5)]))
+    chart = rk.read_chart(no_go=area)
+    route = rk.plan(rk.Voyage((179, 0), (-179, 0), T0, chart=chart))
+    assert np.abs(route.track[:, 1]).max() == pytest.approx(0.5, abs=1e-3)
+
+
+def test_a_local_crs_is_refused():
+    local = 'LOCAL_CS["site",UNIT["metre",1]]'
+    with pytest.raises(rk.InputError, match="no place on Earth"):
+        rk.read_chart(shoreline=layer(ISLAND, crs=local))

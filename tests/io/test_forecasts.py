@@ -205,3 +205,30 @@ def test_a_failed_download_is_named_for_what_it_is(tmp_path, content, message):
         (tmp_path / "w.nc").write_bytes(content)
     with pytest.raises(rk.InputError, match=message):
         rk.read_waves(tmp_path / "w.nc")
+
+
+def test_land_stored_as_a_height_of_zero_is_doubted():
+    waves = rk.read_waves(wave_grid(lambda x, y, t: np.where(x > 1, 0, 3)))
+    with pytest.warns(rk.RoutekitWarning, match="exactly 0"):
+        waves(np.array([0.5, 1.5]), np.array([0.5, 0.5]), T0)
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [("towards which waves travel, clockwise from north", 250), ("from, not towards", 70)],
+)
+def test_a_direction_convention_given_only_in_a_comment(comment, expected):
+    grid = wave_grid()
+    grid["VMDR"].attrs["comment"] = comment
+    assert rk.read_waves(grid)(1, 0.5, T0)[1] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_surface_is_the_top_level_and_a_deep_one_is_doubted():
+    flow = gridded({name: constant(1.0, units="m/s") for name in ("uo", "vo")})
+    levels = xr.concat([0 * flow, flow], "z", combine_attrs="override")
+    levels = levels.assign_coords(z=("z", [0.0, 50.0], {"positive": "up"}))
+    for name in flow:
+        levels[name].attrs["units"] = "m/s"
+    assert rk.read_currents(levels)(1, 0.5, T0)[0] == pytest.approx(KNOTS)
+    with pytest.warns(rk.RoutekitWarning, match="100 m down"):
+        rk.read_currents(flow.expand_dims(depth=[100.0]))

@@ -83,3 +83,17 @@ def test_a_list_without_headings_is_not_guessed_at(tmp_path):
     (tmp_path / "r.csv").write_text("39.5,2.6\n41.3,2.2\n")
     with pytest.raises(rk.InputError, match="no row of headings with lon and lat"):
         rk.read_route(tmp_path / "r.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seq,lon,lat\n1,0,0\n3,2,0\n2,1,1", "not in the order of seq"),
+        ("route,lon,lat\na,0,0\na,1,0\nb,2,1", "several routes"),
+        ("lat,ns,lon,ew\n5,S,6,W\n6,S,7,W", "hemispheres in a column"),
+    ],
+)
+def test_a_list_that_means_more_than_its_order_is_refused(tmp_path, text, message):
+    (tmp_path / "r.csv").write_text(text)
+    with pytest.raises(rk.InputError, match=message):
+        rk.read_route(tmp_path / "r.csv")

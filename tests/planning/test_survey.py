@@ -229,3 +229,40 @@ def test_a_route_across_a_seam_equals_the_same_one_shifted(method, heading):
 def test_bad_settings_are_refused(options, error, message):
     with pytest.raises(error, match=message):
         rk.plan(at_sea().replace(chart=NO_LAND), **options)
+
+
+def test_a_detour_that_the_forecasts_edge_forces_is_reported():
+    wall = shapely.box(0.99, -0.1, 1.01, 0.9)
+    voyage = at_sea((0.8, 0.1), (1.2, 0.1), land=[wall])
+    assert not mentions(rk.plan(voyage), "detour")
+    assert mentions(rk.plan(voyage.replace(waves=rk.read_waves(wave_grid()))), "is a detour")
+
+
+def test_a_passage_that_the_offshore_margin_closes_is_reported():
+    gate = [shapely.box(-1, 0.5, 1, 40), shapely.box(-1, -40, 1, -0.5)]
+    for margin_nmi, closed in ((0.3, False), (1, True)):
+        route = rk.plan(on_plane((-10, 0), (10, 0), land=gate, offshore_nmi=margin_nmi))
+        assert mentions(route, "closes a passage") == closed == (route.length_nmi > 80)
+
+
+def test_a_via_point_on_land_is_called_so():
+    voyage = on_plane((-30, 0), (30, 0), land=shapely.box(-9, -9, 9, 9), via=[(0, 0)])
+    with pytest.raises(rk.InputError, match="The via point 0,0 is on land"):
+        rk.plan(voyage)
+
+
+def test_a_margin_given_in_metres_is_refused():
+    with pytest.raises(rk.LimitError, match="nautical miles"):
+        rk.Chart(offshore_nmi=1852)
+
+
+def test_no_go_areas_far_from_the_route_are_doubted():
+    chart = rk.Chart(shoreline=[], no_go=shapely.box(40, 40, 41, 41))
+    assert mentions(rk.plan(at_sea().replace(chart=chart)), "check its CRS")
+
+
+def test_a_given_graph_never_leads_through_a_no_go_area():
+    voyage = on_plane((0, 0), (20, 0), no_go=shapely.box(8, -3, 12, 3))
+    unpruned = rk.mesh_graph(rk.Mesh((-2, -8, 22, 8), 1, plane=True), 2)
+    with pytest.raises(rk.NoRouteError, match="prune the graph"):
+        rk.plan(voyage, graph=unpruned)

@@ -108,7 +108,9 @@ def settle(
                     leg = _leg(places, here, head, half_turn)
                     before, after = _weights(table, early, late, tail, head, leg)
                 later = min(share + lead * before * rate, 1.5)
-                arrival = now + before + later * (after - before) if later > 0.0 else now + before
+                weight = before + later * (after - before) if later > 0.0 else before
+                # Past the last level, a steep fall must not run on to a negative weight.
+                arrival = now + (after / 2 if later > 1.0 and weight < after / 2 else weight)
                 open_heads[better], offers[better, 0] = head, arrival
                 offers[better, 1], offers[better, 2] = after, 1.0
                 better += unsigned(arrival < hours[head])

@@ -59,6 +59,8 @@ def search(
         ``visitor(vertex, hours, parent)`` is called as each vertex is settled, with a parent of
         -1 for the first ones. A true result stops the search there.
     """
+    if voyage is not None and voyage.via:
+        raise InputError("A search knows no via points; use plan(graph=), or leave them out.")
     star = ForwardStar.of(graph)
     places = _Places(star, voyage, source, destinations, joins=weight is None)
     weights: CallbackWeights | SeaWeights

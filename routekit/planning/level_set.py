@@ -10,6 +10,7 @@ from routekit.levelset.domain import MOST_NODES, Domain
 from routekit.levelset.front import Front
 from routekit.levelset.solve import Approaches, approaches_along, hours_along, solution_to
 from routekit.planning.arena import Arena
+from routekit.voyage.hindrances import require_open_start
 from routekit.voyage.reach import Solution
 from routekit.voyage.voyage import Voyage
 
@@ -21,6 +22,7 @@ class LevelSetSolver:
     def __init__(self, voyage: Voyage, arena: Arena, shortest: Floats) -> None:
         self._voyage, self._arena, self._shortest = voyage, arena, shortest
         self._notes: tuple[str, ...] = ()
+        require_open_start(voyage)
         spacing = arena.settings.mesh or spacing_for(arena.region, _DEFAULT_NODES)
         self.domain = self._domain(arena.region, spacing)
         approaches = approaches_along(self.domain, shortest, same_way=True)

@@ -67,6 +67,7 @@ class Planner:
     def route(self, voyage: Voyage, region: Bounds | None = None) -> Route:
         """The route, its warnings not yet issued. A `region` that holds its own is used instead."""
         voyage.check_coverage()
+        Limits(voyage, self.settings.box)  # Refuses a via point outside the box by that name.
         direct = partial(self._direct, shared=region)
         return through_vias(voyage, direct) if voyage.via else direct(voyage)
 
@@ -135,7 +136,7 @@ class Planner:
     def _direct(self, voyage: Voyage, roles: Roles = ENDS, *, shared: Bounds | None) -> Route:
         moved, found = self.surveyed(voyage, roles)
         if moved.direct_nmi == 0:
-            return self._standing_still(moved, found)
+            return self._standing_still(moved, found, whole=roles == ENDS)
         limits, region = Limits(moved, self.settings.box), self._first_region(moved, found)
         if shared is not None and shared.covers(region):
             region = shared
@@ -204,11 +205,12 @@ class Planner:
             route = dataclasses.replace(route, warnings=(*route.warnings, note))
         return dataclasses.replace(route, least_distance=baseline)
 
-    def _standing_still(self, voyage: Voyage, found: Survey) -> Route:
+    def _standing_still(self, voyage: Voyage, found: Survey, *, whole: bool) -> Route:
+        note = "The start and the end are the same point; nothing is sailed."
         return dataclasses.replace(
             sailed(voyage, np.array([voyage.start, voyage.end]), None, None),
             method=self.settings.method,
             solver_duration_h=0.0,
-            warnings=(*found.notes, "The start and the end are the same point; nothing is sailed."),
+            warnings=found.notes + (note,) * whole,
             settings=self.settings.record() | {"refine": False},
         )

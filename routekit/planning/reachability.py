@@ -43,6 +43,8 @@ def propagate(
     """
     if voyage.via:
         raise InputError("A front knows no via points; use plan(), or leave them out.")
+    if voyage.direct_nmi == 0:
+        raise InputError("The end is the start; give one that the front should advance to.")
     options = {"interpolate": interpolate, "narrow_band": narrow_band}
     planner = Planner(Settings.of({"method": "level-set", "mesh": mesh, "box": box, **options}))
     regions = (planner.region(voyage.replace(end=end)) for end in (voyage.end, *destinations))

@@ -46,11 +46,12 @@ class Limits:
         self.boxes[name] = box
 
     def _check_ends_in(self, bounds: Bounds, box: Sequence[float]) -> None:
-        for role, position in (("start", self._voyage.start), ("end", self._voyage.end)):
+        vias = [("via point", via.position) for via in self._voyage.via]
+        for role, position in (("start", self._voyage.start), *vias, ("end", self._voyage.end)):
             if not bounds.padded(1e-9).contains(*position):
                 raise InputError(
                     f"The {role} {self._voyage.surface.describe(position)} is outside the box "
-                    f"{','.join(f'{edge:g}' for edge in box)}; give one that holds both ends."
+                    f"{','.join(f'{edge:g}' for edge in box)}; give one that holds it."
                 )
 
     def region(self, path_nmi: float) -> Bounds:

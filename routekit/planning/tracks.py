@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeAlias
 
@@ -27,6 +27,7 @@ Solver: TypeAlias = Callable[[int], Solution]
 UNSAILABLE = (NoRouteError, CoverageError)
 
 _ON_SCHEDULE = 1.02
+_MISJUDGED = 1.1
 _CAUTIONS = (2, 6, 20)
 _REPAIRED = "The solver's track cut through a closed sea, and was moved off the mesh to clear it."
 
@@ -42,6 +43,12 @@ def best_route(voyage: Voyage, solver: Solver, arena: Arena, *, refine: bool) ->
     solution = solver(int(limited))
     cpu_s = {"solver_cpu_s": time.process_time() - began}
     done = judge.try_as_it_is(solution)
+    if limited and judge.scheduled:
+        # Caution alone may be what makes the vessel wait.
+        with contextlib.suppress(*UNSAILABLE):
+            cautious_h = judge.best_h
+            judge.try_as_it_is(bolder := solver(0))
+            solution = bolder if judge.best_h < cautious_h else solution
     if refine:
         done = judge.try_refined(solution, int(limited), careful=False) or bool(judge.scheduled)
     for caution in () if done else _CAUTIONS:
@@ -70,7 +77,7 @@ class _Judge:
 
     def __init__(self, voyage: Voyage, arena: Arena) -> None:
         self._voyage, self._arena = voyage, arena
-        self._best_h = np.inf
+        self.best_h = np.inf
         self._track: Floats = np.empty((0, 2))
         self._failures: list[RoutekitError] = []
         self.scheduled: Route | None = None
@@ -82,20 +89,20 @@ class _Judge:
         except UNSAILABLE as failure:
             self._failures.append(failure)
             return False
-        if hours < self._best_h:
-            self._best_h, self._track, self.scheduled = hours, track, None
+        if hours < self.best_h:
+            self.best_h, self._track, self.scheduled = hours, track, None
         return True
 
     def try_as_it_is(self, solution: Solution) -> bool:
         voyage, sailable = self._voyage, self._try(solution.track)
-        if not solution.has_schedule or self._best_h < _ON_SCHEDULE * solution.duration_h:
+        if not solution.has_schedule or self.best_h < _ON_SCHEDULE * solution.duration_h:
             return sailable
         ways = [partial(by_waiting, voyage, solution)] * (voyage.vessel.has_limits and not sailable)
         ways += [partial(by_steering, voyage, solution, self._arena.obstacles)] * solution.outrun
         for way in ways:
             with contextlib.suppress(*UNSAILABLE):
-                if (route := way()).duration_h < self._best_h:
-                    self._best_h, self.scheduled, sailable = route.duration_h, route, True
+                if (route := way()).duration_h < self.best_h:
+                    self.best_h, self.scheduled, sailable = route.duration_h, route, True
         return sailable
 
     def try_refined(self, solution: Solution, caution: int, *, careful: bool) -> bool:
@@ -112,8 +119,8 @@ class _Judge:
         return sailable
 
     def route(self, solution: Solution) -> Route:
-        if self._best_h == np.inf:
-            raise self._failures[0]
+        if self.best_h == np.inf:
+            raise _unsailable(self._failures[0], self._arena.settings.method)
         route = self.scheduled or sailed_in(self._arena, self._voyage, self._track)
         return dataclasses.replace(
             route,
@@ -122,8 +129,27 @@ class _Judge:
             solver_duration_h=solution.duration_h,
             solution=solution,
             reaches=((0.0, np.inf, solution.reach),) if solution.reach else (),
-            warnings=solution.notes + route.warnings,
+            warnings=(*solution.notes, *route.warnings, *_misjudged(route, solution)),
             statistics=solution.statistics,
+        )
+
+
+def _unsailable(failure: RoutekitError, method: str) -> RoutekitError:
+    if not isinstance(failure, NoRouteError):
+        return failure
+    remedy = "a finer --mesh" + ", --method level-set" * (method == "graph")
+    return NoRouteError(
+        f"{str(failure).split('. ')[0]}. The solver's mesh missed that; try {remedy} or another "
+        "departure."
+    )
+
+
+def _misjudged(route: Route, solution: Solution) -> Iterator[str]:
+    if route.duration_h > _MISJUDGED * solution.duration_h:
+        yield (
+            f"The route takes {route.duration_h:.2f} h where the solver expected "
+            f"{solution.duration_h:.2f} h, so a better one may exist. The solver did not resolve "
+            "the sea or the vessel's speed; try a finer --mesh."
         )
 
 

@@ -18,23 +18,38 @@ def speed_table(vessel: Vessel, caution: int = 0) -> Floats:
 
     Heights run evenly from 0 to `HIGHEST_SEA_M`, and are interpolated. Angles (0 to 180°) and
     periods (0 to `LONGEST_PERIOD_S`) are even bins, each holding the speed at its middle, so that
-    a jump at a round angle stays sharp. An axis on which the speed does not depend has one bin.
+    a jump at a round angle stays sharp; with stability checks, the slowest at its corners. An axis
+    on which the speed does not depend has one bin.
 
     Each step of `caution` closes one more entry round the closed ones. A solver samples the sea
     at a few points only; this keeps its track out of closed seas between them too.
     """
-    shape = (251, 60, 100) if vessel.stability else (501, 360, 1) if vessel.directional else None
-    heights, angles, periods = shape or (2501, 1, 1)
-    table = vessel.speed_kn(
-        np.linspace(0, HIGHEST_SEA_M, heights)[:, None, None],
-        ((np.arange(angles) + 0.5) * 180 / angles)[:, None],
-        (np.arange(periods) + 0.5) * LONGEST_PERIOD_S / periods,
-    )
+    table = _slowest_in_bins(vessel) if vessel.stability else _at_middles(vessel)
     if caution:
         from scipy import ndimage
 
         table[ndimage.maximum_filter(np.isnan(table), 2 * caution + 1, mode="nearest")] = np.nan
     return np.ascontiguousarray(table)
+
+
+def _at_middles(vessel: Vessel) -> Floats:
+    heights, angles = (501, 360) if vessel.directional else (2501, 1)
+    return vessel.speed_kn(
+        np.linspace(0, HIGHEST_SEA_M, heights)[:, None, None],
+        ((np.arange(angles) + 0.5) * 180 / angles)[:, None],
+        LONGEST_PERIOD_S / 2,
+    )
+
+
+def _slowest_in_bins(vessel: Vessel) -> Floats:
+    """A bin's middle may lie in a safe window that the sea does not, which solvers would seek."""
+    corners = vessel.speed_kn(
+        np.linspace(0, HIGHEST_SEA_M, 251)[:, None, None],
+        np.linspace(0, 180, 61)[:, None],
+        np.linspace(1e-3, LONGEST_PERIOD_S, 101),
+    )
+    by_angle = np.minimum(corners[:, 1:], corners[:, :-1])
+    return np.minimum(by_angle[..., 1:], by_angle[..., :-1])
 
 
 def speed_at_heights(table: Floats, height_m: Floats, out: Floats | None = None) -> Floats:

@@ -12,6 +12,15 @@ class HeldUp(NoRouteError):
     """The forecast ran out, after a closed sea may have held the vessel up."""
 
 
+def require_open_start(voyage: Voyage) -> None:
+    """A vessel cannot even wait in a closed sea."""
+    hindrances, (x, y) = Hindrances(voyage), np.array([voyage.start]).T
+    hindrances.see(voyage.sea.level(x, y, 0.0))
+    if hindrances.too_high:
+        refusal = hindrances.no_route(np.array(voyage.end))
+        raise NoRouteError(f"{refusal} The start itself is in those waves.")
+
+
 class Hindrances:
     def __init__(self, voyage: Voyage) -> None:
         self._voyage = voyage
@@ -70,8 +79,9 @@ class Hindrances:
                 "calm. Give a forecast that covers the passage, or a longer --fill (fill_nmi)."
             )
         causes += [gaps] * bool(self._gaps)
+        hint = " In such a current only --method level-set, on a fine --mesh, tries every heading."
         return NoRouteError(
             f"The vessel cannot reach {self._voyage.surface.describe(end)} from this "
             f"departure: {'; '.join(causes) or 'the sea closes every way there'}. Try another "
-            "departure (routekit departures lists them), vessel or limit."
+            f"departure (routekit departures lists them), vessel or limit.{hint * self.outrun}"
         )

@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import routekit as rk
+from routekit.graph.dijkstra import Dijkstra
+from routekit.graph.weights import SeaWeights
 
 
 def random_graph(rng, count, edges, *, directed=False):
@@ -138,3 +140,21 @@ def test_a_broken_fifo_condition_is_a_warning():
 def test_a_bad_weight_is_refused(weight):
     with pytest.raises(rk.InputError, match="weight of arc 0 to"):
         rk.search(random_graph(np.random.default_rng(0), 3, 9), source=0, weight=lambda *_: weight)
+
+
+def test_a_steep_fall_in_weight_never_sends_time_backwards():
+    def easing(x, y, time):
+        return -9.9 * np.cos(hours(time)) ** 2 + 0 * x, 0 * x
+
+    voyage = on_plane((0, 0), (20, 0), currents=easing)
+    star = rk.ForwardStar.of(rk.mesh_graph(rk.Mesh((0, -2, 20, 2), 1, plane=True), 2))
+    labels = Dijkstra(star, 42, SeaWeights(star, voyage, lead=0.5))
+    labels.run([62])
+    later = labels.order[1:]
+    assert (labels.hours[later] > labels.hours[labels.parent[later]]).all()
+
+
+def test_a_search_refuses_via_points():
+    graph = rk.mesh_graph(rk.Mesh((0, 0, 9, 9), 1, plane=True), 1)
+    with pytest.raises(rk.InputError, match="no via points"):
+        rk.search(graph, on_plane((0, 0), (9, 0), via=[(5, 5)]))

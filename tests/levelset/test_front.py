@@ -197,3 +197,8 @@ def test_a_strait_too_narrow_for_the_mesh_names_one_that_would_do():
         front(voyage, 1 / 20, box)
     assert front(voyage, 1 / 40, box).length_nmi < 97
     assert mentions(front(voyage, 1 / 20, (-1, -4, 3, 5)), "may be a detour")
+
+
+def test_a_front_needs_an_end_to_advance_to():
+    with pytest.raises(rk.InputError, match="The end is the start"):
+        rk.propagate(on_plane((0, 0), (0, 0)), box=(-9, -9, 9, 9))

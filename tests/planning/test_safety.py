@@ -100,3 +100,31 @@ def test_a_deadline_in_waves_and_one_that_cannot_be_met():
     assert 11.99 < rk.meet_deadline(voyage, "2020-01-20T12:00").duration_h <= 12
     with pytest.raises(rk.NoRouteError, match="cannot be met: at full speed"):
         rk.meet_deadline(voyage, "2020-01-20T03:00")
+
+
+def test_the_solvers_table_promises_no_speed_that_the_stability_checks_deny():
+    vessel = rk.FERRY.replace(stability=True)
+    voyage = on_plane((0, 0), (50, 0), vessel=vessel, waves=lambda x, y, t: (3.6, 270.0, 7.0))
+    route = rk.plan(voyage, mesh=2, refine=False, box=(-2, -40, 52, 40))
+    assert route.duration_h <= 1.001 * route.solver_duration_h
+    assert route.duration_h < 0.9 * rk.sail(voyage, [(0, 0), (50, 0)]).duration_h
+
+
+def ridge(x, y, time):
+    """Lies between the nodes of a mesh of 4."""
+    return np.where(np.abs(x - 22) < 1.5, 8.0, 0.0)
+
+
+def test_a_sea_that_the_mesh_missed_is_reported():
+    voyage, options = on_plane((0, 0), (40, 0), waves=ridge), {"mesh": 4, "refine": False}
+    slowed = voyage.replace(vessel=rk.Vessel.bowditch(6.5))
+    with pytest.raises(rk.NoRouteError, match="mesh missed that; try a finer --mesh"):
+        rk.plan(voyage.replace(vessel=rk.Vessel.constant(10, max_wave_height_m=3)), **options)
+    following = slowed.replace(waves=lambda x, y, time: (ridge(x, y, time), 270.0))
+    assert mentions(rk.plan(following, **options), "where the solver expected")
+
+
+def test_the_level_set_refuses_a_start_in_a_closed_sea():
+    vessel = rk.Vessel.constant(10, max_wave_height_m=4)
+    with pytest.raises(rk.NoRouteError, match="The start itself"):
+        rk.plan(on_plane((60, 0), (120, 0), vessel=vessel, waves=cone), method="level-set")

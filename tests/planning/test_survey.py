@@ -266,3 +266,13 @@ def test_a_given_graph_never_leads_through_a_no_go_area():
     unpruned = rk.mesh_graph(rk.Mesh((-2, -8, 22, 8), 1, plane=True), 2)
     with pytest.raises(rk.NoRouteError, match="prune the graph"):
         rk.plan(voyage, graph=unpruned)
+
+
+def test_a_via_point_outside_the_box_is_called_so():
+    with pytest.raises(rk.InputError, match="The via point 5,9 is outside the box"):
+        rk.plan(on_plane((0, 0), (10, 0), via=[(5, 9)]), box=(-1, -4, 11, 4))
+
+
+def test_a_repeated_via_point_adds_only_its_stop():
+    route = rk.plan(on_plane((0, 0), (20, 0), via=[rk.Via((10, 0), 1), rk.Via((10, 0), 2)]))
+    assert (route.duration_h, route.warnings) == (pytest.approx(5), ())

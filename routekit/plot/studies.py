@@ -8,6 +8,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 from routekit.geo.lines import unwrapped
 from routekit.plot import palette
@@ -79,6 +80,9 @@ def study_figure(table: Any, fits: Any, voyage: Voyage, figure: Figure | None) -
     duration.set(xlabel="1/Δx (1/°)", ylabel="Solver's duration (h)")
     length.set(xlabel="1/Δx (1/°)", ylabel="Length (nmi)")
     cost.set(xlabel="Nodes", ylabel="Solver's CPU time (s)")
+    cost.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    cost.xaxis.set_major_formatter(EngFormatter())
+    cost.xaxis.set_minor_formatter(NullFormatter())
     for ax in (duration, length, cost):
         ax.grid(alpha=0.25)
         if ax is not length and ax.get_legend_handles_labels()[0]:

@@ -83,6 +83,7 @@ class Forecast(GriddedField):
         return vars(self) | {
             "_kept": OrderedDict(),
             "_kept_bytes": 0,
+            "_highest_m": 0.0,
             "_last_located": (None, None),
         }
 

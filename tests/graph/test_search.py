@@ -144,7 +144,7 @@ def test_a_bad_weight_is_refused(weight):
 
 def test_a_steep_fall_in_weight_never_sends_time_backwards():
     def easing(x, y, time):
-        return -9.9 * np.cos(hours(time)) ** 2 + 0 * x, 0 * x
+        return -9.9 * (hours(time) <= 0) + 0 * x, 0 * x
 
     voyage = on_plane((0, 0), (20, 0), currents=easing)
     star = rk.ForwardStar.of(rk.mesh_graph(rk.Mesh((0, -2, 20, 2), 1, plane=True), 2))

@@ -49,7 +49,7 @@ class Barrier:
         unsure = np.flatnonzero(self.outline_within(low, high) & ~blocked)
         for first in range(0, len(unsure), _BATCH):
             batch = unsure[first : first + _BATCH]
-            blocked[batch] = self._touches(_swept(tails[batch], heads[batch], clearance))
+            blocked[batch] = self._legs_touch(tails[batch], heads[batch], clearance)
         return blocked
 
     def outline_within(self, low: Floats, high: Floats) -> Bools:
@@ -70,10 +70,32 @@ class Barrier:
         return np.asarray(np.minimum(np.maximum(offset / self._cell + 1, 0), count - 1), np.intp)
 
     def _touches(self, shapes: Geometries) -> Bools:
-        shape, part = self._tree.query(shapes)
-        touched = np.zeros(len(shapes), bool)
-        touched[shape[shapely.intersects(self.parts[part], shapes[shape])]] = True
+        return self._any_pair(shapes, *self._tree.query(shapes))
+
+    def _legs_touch(self, tails: Floats, heads: Floats, clearance: float) -> Bools:
+        """A slanting leg's box holds many islets that its line passes by; those go untested."""
+        legs = _swept(tails, heads, clearance)
+        leg, part = self._tree.query(legs)
+        x, y, half_width, half_height = self._boxes[:, part]
+        (dx, dy), slack = (heads - tails).T[:, leg], 2 * clearance + GRAZING
+        abeam = np.abs(dx * (y - tails[leg, 1]) - dy * (x - tails[leg, 0]))
+        met = abeam <= np.abs(dx) * (half_height + slack) + np.abs(dy) * (half_width + slack)
+        return self._any_pair(legs, leg[met], part[met])
+
+    def _any_pair(self, shapes: Geometries, shape: Ints, part: Ints) -> Bools:
+        """Large polygons go first, since a shape that touches one needs no further test."""
+        touched, large = np.zeros(len(shapes), bool), self._boxes[2, part] > self._cell
+        for chosen in (large, ~large):
+            pairs = np.flatnonzero(chosen & ~touched[shape])
+            hits = shapely.intersects(self.parts[part[pairs]], shapes[shape[pairs]])
+            touched[shape[pairs[hits]]] = True
         return touched
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        """Each polygon's centre, half width and half height."""
+        low, high = shapely.bounds(self.parts).T.reshape(2, 2, -1)
+        return np.vstack([(high + low) / 2, (high - low) / 2])
 
     @cached_property
     def _tree(self) -> shapely.STRtree:

@@ -11,7 +11,7 @@ from routekit.arrays import Bools, Floats, Position
 from routekit.errors import InputError, NoRouteError
 from routekit.geo.bounds import Bounds, wrap
 from routekit.geo.lines import great_circle, without_repeats
-from routekit.planning.region import Limits
+from routekit.planning.region import HIGHEST_LATITUDE, Limits
 from routekit.planning.tiles import Tiles
 from routekit.planning.waterways import Waterways
 from routekit.progress import report
@@ -46,9 +46,10 @@ def survey(
 ) -> Survey:
     """Find a passage past the given kinds of obstacle, or say exactly why there is none."""
     report("surveying the chart")
-    inshore = _Surveyor(voyage, set(kinds) - {OFFSHORE}, box, max_move_nmi, roles).passage()
+    solid = set(kinds) - {OFFSHORE}
+    inshore = _Surveyor(voyage, solid, box, max_move_nmi, roles).passage()
     voyage = voyage.replace(start=inshore.track[0], end=inshore.track[-1])
-    notes = inshore.notes + _cut_short(voyage, set(kinds) - {OFFSHORE}, box, inshore.track)
+    notes = inshore.notes + _cut_short(voyage, solid, box, inshore.track)
     if not (voyage.chart.offshore_nmi and OFFSHORE in kinds):
         return Survey(inshore.track, notes)
     offshore = _keeping_offshore(voyage, kinds, box, roles)
@@ -69,13 +70,10 @@ def _cut_short(
     edges = limits.binding(limits.region(length_nmi))
     if not edges or length_nmi < _DETOUR * voyage.direct_nmi:
         return ()
-    unbounded = _Surveyor(
-        voyage.replace(waves=None, currents=None), kinds, None, 0.0, ENDS
-    ).passage()
-    free_nmi = voyage.surface.length_nmi(unbounded.track)
-    if length_nmi < _DETOUR * free_nmi or limits.clip(
-        Bounds.around(unbounded.track)
-    ) == Bounds.around(unbounded.track):
+    unbounded = voyage.replace(waves=None, currents=None)
+    free = _Surveyor(unbounded, kinds, None, 0.0, ENDS).passage().track
+    free_nmi, free_box = voyage.surface.length_nmi(free), Bounds.around(free)
+    if length_nmi < _DETOUR * free_nmi or limits.clip(free_box) == free_box:
         return ()
     return (
         f"The route is a detour: a way of about {free_nmi:.0f} nmi, against {length_nmi:.0f} nmi, "
@@ -232,7 +230,7 @@ class _Surveyor:
 
     def _swap_hint(self) -> str:
         swapped = [(y, wrap(x)) for x, y in self._ends]
-        if self._voyage.surface.plane or any(abs(y) >= 88 for _, y in swapped):
+        if self._voyage.surface.plane or any(abs(y) >= HIGHEST_LATITUDE for _, y in swapped):
             return ""
         boxes = [Bounds(x, y, x, y).padded(0.01) for x, y in swapped]
         limits = self._limits.boxes.values()

@@ -48,14 +48,18 @@ def build_graph(
 
 
 def pruned_graph(edges: Edges, spacing: float, order: int, pruning: Pruning) -> Graph:
-    verdict = pruning.verdict(edges, order * spacing, spacing)
-    # igraph indexes all its edges anew to delete vertices, so those ruled out are never made.
-    number = np.where(verdict.vertices, -1, np.cumsum(~verdict.vertices) - 1).astype(np.int32)
-    tails, heads = number[edges.tails], number[edges.heads]
-    made = (tails | heads) >= 0
-    afloat = Edges(edges.points[number >= 0], tails[made], heads[made], edges.surface)
-    graph = _graph_of(afloat, spacing, order)
+    """The graph of some edges, pruned while it is still small.
+
+    igraph indexes all its edges anew to delete any. So vertices that are ruled out are never made,
+    and the edges in open water, which no step can rule out, are added after the pruning.
+    """
+    near = pruning.near_obstacles(edges, order * spacing, spacing)
+    coastal = edges.only(near)
+    verdict = pruning.verdict(coastal, order * spacing, spacing)
+    made = ~(verdict.vertices[coastal.tails] | verdict.vertices[coastal.heads])
+    graph = _graph_of(coastal.only(made).without(verdict.vertices), spacing, order)
     verdict._replace(edges=verdict.edges[made], vertices=np.zeros(0, bool)).apply(graph)
+    _add(graph, edges.only(~near).without(verdict.vertices))
     return graph
 
 
@@ -81,9 +85,13 @@ def _graph_of(edges: Edges, spacing: float, order: int) -> Graph:
     x, y = edges.points.T.tolist()
     attributes = {"plane": edges.surface.plane, "spacing": spacing, "order": int(order)}
     graph = Graph(len(x), graph_attrs=attributes, vertex_attrs={"x": x, "y": y})
+    _add(graph, edges)
+    return graph
+
+
+def _add(graph: Graph, edges: Edges) -> None:
     # igraph takes pairs from memoryviews five times faster than from an array.
     graph.add_edges(zip(edges.tails.data, edges.heads.data, strict=True))
-    return graph
 
 
 def _links(mesh: Mesh, order: int, collinear: bool) -> tuple[Ints, Ints]:

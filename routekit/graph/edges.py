@@ -2,13 +2,13 @@
 
 from array import array
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from igraph import Graph
 
-from routekit.arrays import Floats, Ints
+from routekit.arrays import Bools, Floats, Ints
 from routekit.errors import InputError
 from routekit.geo.bounds import wrap
 from routekit.geo.surface import Surface
@@ -31,6 +31,14 @@ class Edges:
         tails, heads = np.empty((2, graph.ecount()), np.int32)
         tails[ids], heads[ids] = np.repeat(np.arange(len(counts), dtype=np.int32), counts), others
         return cls(points, tails, heads, surface_of(graph))
+
+    def only(self, chosen: Bools) -> "Edges":
+        return replace(self, tails=self.tails[chosen], heads=self.heads[chosen])
+
+    def without(self, vertices: Bools) -> "Edges":
+        """Numbered anew, without some vertices at which no edge ends."""
+        number = np.cumsum(~vertices, dtype=np.int32) - 1
+        return Edges(self.points[~vertices], number[self.tails], number[self.heads], self.surface)
 
     def ends(self, chosen: Any = slice(None)) -> tuple[Floats, Floats]:
         """The (n, 2) ends of some edges, each the short way round the globe."""

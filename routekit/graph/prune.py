@@ -28,6 +28,8 @@ OBSTACLE_OF_STEP = {
 }
 DEFAULT_STEPS = ("shoreline", "shallows", "no-go", "offshore")
 PAPER_STEPS = ("shoreline", "node-depth", "unsafe-crossing")
+_HOP_MARGIN = 2
+"""In mesh spacings, how far beyond the shallows a one-hop arc into them can block another arc."""
 
 
 def prune(
@@ -97,20 +99,38 @@ class Pruning:
     draught_m: float
     keep_pruned: bool = False
     obstacles: Obstacles | None = None
+    """By default, the chart's round the first edges to be judged."""
+
+    def __post_init__(self) -> None:
+        self.steps = checked_steps(self.steps)
+        self.draught_m = positive("draught_m", self.draught_m, or_zero=True)
+
+    def _obstacles_round(self, edges: Edges, reach: float) -> Obstacles:
+        if edges.surface != self.chart.surface:
+            raise InputError("One of graph and chart is on a plane and one is not; match them.")
+        report("pruning the graph")
+        if self.obstacles is None:
+            box, margin = (
+                Bounds.around(edges.points).padded(min(reach, 5.0)),
+                "offshore" in self.steps,
+            )
+            self.obstacles = self.chart.obstacles(box, self.draught_m, margin=margin)
+        return self.obstacles
+
+    def near_obstacles(self, edges: Edges, reach: float, spacing: float) -> Bools:
+        """False for edges that no step can rule out."""
+        obstacles, points = self._obstacles_round(edges, reach), edges.points
+        reach += _HOP_MARGIN * spacing
+        near = obstacles.outline_within(points - reach, points + reach)
+        near[~near] = obstacles.contains(*points[~near].T)
+        return np.asarray(near[edges.tails])
 
     def verdict(
         self, edges: Edges, reach: float, spacing: float | None, arcs_per_edge: int = 2
     ) -> Verdict:
         """No edge may span more than `reach` in x or in y."""
-        steps = dict.fromkeys(checked_steps(self.steps))
-        draught_m = positive("draught_m", self.draught_m, or_zero=True)
-        if edges.surface != self.chart.surface:
-            raise InputError("One of graph and chart is on a plane and one is not; match them.")
-        report("pruning the graph")
-        box = Bounds.around(edges.points).padded(min(reach, 5.0))
-        obstacles = self.obstacles or self.chart.obstacles(
-            box, draught_m, margin="offshore" in steps
-        )
+        steps = dict.fromkeys(self.steps)
+        obstacles = self._obstacles_round(edges, reach)
         gone, dry = np.zeros(len(edges.tails), bool), np.zeros(len(edges.points), bool)
         counts, arcs = dict.fromkeys(steps, 0), {}
         for step in (step for step in steps if OBSTACLE_OF_STEP[step] in obstacles.layers):
@@ -154,7 +174,7 @@ def _crossing_unsafe_hops(
     """Step iii, in whole mesh units so that touching at a node is told exactly from crossing."""
     hops = _unsafe_hops(obstacles, Bounds.around(edges.points), spacing)
     blocked = np.zeros(len(edges.tails), bool)
-    unsure = _near(obstacles.layers[SHALLOWS], edges, reach + 2 * spacing, ~blocked)
+    unsure = _near(obstacles.layers[SHALLOWS], edges, reach + _HOP_MARGIN * spacing, ~blocked)
     arcs = shapely.linestrings(np.round(np.stack(edges.ends(unsure), axis=1) / spacing, 6))
     tree = shapely.STRtree(arcs)
     for predicate in ("crosses", "covered_by"):

@@ -13,7 +13,8 @@ GRAZING = 2e-7
 """The least clearance of any arc, about 2 cm. Mesh lines often fall on the edges of depth cells or
 of drawn areas, where rounding alone would decide whether an arc touches."""
 
-_BATCH = 100_000
+_BATCH = 5_000
+"""Legs made into shapes at a time. More would live long enough to set off the garbage collector."""
 
 
 class Barrier:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import shapely
 from builders import NO_LAND, T0, TEN_KNOTS, at_sea, depth_grid, line_of, mentions, on_plane
+from hypothesis import given
+from hypothesis import strategies as st
 
 import routekit as rk
 
@@ -74,6 +76,25 @@ def test_pruning_keeps_exactly_the_arcs_that_shapely_finds_clear():
     assert len(arcs) == whole.ecount()
     assert (arcs.intersects(land) == (arcs["pruned_by"] == "shoreline")).all()
     assert pruned["pruned"]["shoreline"] == 2 * arcs.intersects(land).sum()
+
+
+@given(
+    st.lists(st.tuples(st.floats(0, 3), st.floats(0, 2), st.floats(0.01, 0.7)), max_size=3),
+    st.tuples(st.integers(0, 40), st.integers(0, 60)),
+    st.sampled_from([PAPER_STEPS, ("shoreline", "shallows", "offshore"), ("shallows",)]),
+)
+def test_building_with_a_chart_equals_pruning_the_whole_mesh(islands, shoal, steps):
+    lon, lat = np.arange(61) / 20, np.arange(41) / 20
+    depths = np.full((41, 61), 50.0)
+    depths[shoal[0] : shoal[0] + 3, shoal[1] : shoal[1] + 9] = 1
+    land = [shapely.Point(x, y).buffer(radius) for x, y, radius in islands]
+    chart = rk.Chart(shoreline=land, depth=depth_grid(depths, lon, lat), offshore_nmi=2)
+    mesh, options = rk.Mesh((0, 0, 3, 2), 0.1), {"steps": steps, "draught_m": 5}
+    built = rk.build_graph(mesh, 3, chart=chart, **options)
+    pruned = rk.prune(rk.mesh_graph(mesh, 3), chart, **options)
+    assert (built.vs["x"], built.vs["y"]) == (pruned.vs["x"], pruned.vs["y"])
+    assert sorted(built.get_edgelist()) == sorted(pruned.get_edgelist())
+    assert built["pruned"] == pruned["pruned"]
 
 
 def bank(rows, *, fine=1):

@@ -20,6 +20,7 @@ from routekit.sea.sources import Shapes
 
 _LAKE_LEVELS = (2, 4)
 _SMALL_DEG = 8.0
+_KEPT_AREAS = 8
 
 
 class _Rings(NamedTuple):
@@ -33,21 +34,22 @@ class _Rings(NamedTuple):
 class BuiltInShoreline(Shapes):
     name = "built-in GSHHG, full resolution"
 
-    _kept: tuple[Bounds, Geometries] | None = None
+    _kept: tuple[tuple[Bounds, Geometries], ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         return {}
 
     def within(self, bounds: Bounds) -> Geometries:
-        """Cutting from a continent's whole outline is slow, so the last small area is kept."""
-        if self._kept and self._kept[0].covers(bounds.padded(1e-3)):
-            return clipped(self._kept[1], bounds)
+        """Cutting from a continent's whole outline is slow, so the last small areas are kept."""
+        for box, land in self._kept:
+            if box.covers(bounds.padded(1e-3)):
+                return clipped(land, bounds)
         small = max(bounds.width, bounds.height) < _SMALL_DEG
         box = bounds.padded(1.0) if small else bounds
         land = np.concatenate([shifted(_land(box.shifted(-t)), t) for t in (-360.0, 0.0, 360.0)])
         if not small:
             return land
-        self._kept = box, land
+        self._kept = ((box, land), *self._kept[: _KEPT_AREAS - 1])
         return clipped(land, bounds)
 
 

@@ -5,7 +5,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 
 from routekit.progress import COMPILING, report
 
@@ -38,6 +39,23 @@ def point_kernel(function: Function) -> Function:
         "_nrt": False,
     }
     return cast(Function, numba.njit(**options)(function))
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(start, [arguments[1]]), cgutils.voidptr_t)
+        for_reading, nearest_cache, of_data = map(cgutils.int32_t, (0, 3, 1))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, for_reading, nearest_cache, of_data])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.intp), generate
+
+
+prefetch: Any = numba.extending.intrinsic(_prefetch)
+"""``prefetch(array, index)`` hints that a kernel will soon read there; any index is safe."""
 
 
 class _Announcer(event.Listener):

@@ -25,22 +25,18 @@ class Dijkstra:
         self.star, self._weights = star, weights
         self.hours, self.parent = np.full(count, math.inf), np.full(count, -1, np.int32)
         self.overtaken, self._wanted = np.zeros((2, count), bool)
-        self._heap, self._waiting = np.zeros((2, count + 1), np.uint32)
-        self._keys, self._slot = np.zeros(count + 1), np.full(count, UNSEEN, np.int32)
-        self._order, self._tally, self._due = (
-            np.zeros(count, np.int32),
-            np.zeros(5, int),
-            np.zeros(2),
-        )
-        self.hours[source], self._heap[0], self._slot[source], self._tally[QUEUED] = (
-            0.0,
-            source,
-            0,
-            1,
-        )
-        self._first_join = np.append(0, np.bincount(star.joins[0], minlength=count).cumsum())
-        most_arcs = np.diff(star.first_arc + self._first_join).max() + 1
-        self._open_heads, self._offers = np.zeros(most_arcs, np.uint32), np.zeros((most_arcs, 4))
+        self._order, self._tally = np.zeros(count, np.int32), np.zeros(4, int)
+        # The kernel looks up to two places past the end of the heap.
+        self._heap, self._waiting = np.zeros((2, count + 2), np.uint32)
+        self._keys, self._slot = np.zeros(count + 2), np.full(count, UNSEEN, np.int32)
+        self._due = np.zeros(2)
+        self.hours[source], self._heap[0] = 0.0, source
+        self._slot[source], self._tally[QUEUED] = 0, 1
+        self._first_join = np.bincount(star.joins[0] + 1, minlength=count + 1).cumsum()
+        most_arcs = np.diff(star.first_arc).max() + star.joins.shape[1]
+        self._open_heads = np.zeros(most_arcs + 1, np.uint32)
+        wraps = not star.surface.plane and np.ptp(star.points[:, 0]) > 180
+        self._half_turn = 180.0 if wraps else math.inf
         self.time_steps, self.fields_cpu_s = 0, 0.0
 
     @property
@@ -82,14 +78,14 @@ class Dijkstra:
 
     def _settle(self, now: Interval, until_h: float) -> None:
         star = self.star
-        half_turn = math.inf if star.surface.plane else 180.0
         settle(
-            star.first_arc, star.heads, self._first_join, star.joins[1], star.places, half_turn,
+            star.first_arc, star.heads, self._first_join, star.joins[1],
+            star.places, self._half_turn,
             now.table, now.early, now.late, now.speeds, now.given,
             now.first_h, now.last_h, now.interpolate, now.lead, until_h, now.budget,
             self.hours, self.parent, self.overtaken, self._wanted,
             self._heap, self._keys, self._slot, self._waiting, self._due,
-            self._order, self._tally, self._open_heads, self._offers,
+            self._order, self._tally, self._open_heads,
         )  # fmt: skip
 
     def _stopped_by(self, visitor: Visitor, fresh: Ints) -> bool:

@@ -11,9 +11,9 @@ from routekit.compiled import point_kernel
 
 UNSEEN, SETTLED = -1, -2
 """A vertex's `slot` when it is not in the heap."""
-QUEUED, WAITING, DONE, WANTED, TOUCHED = range(5)
-"""The entries of `tally`: vertices in the heap, in the list and settled; destinations still to
-settle; and a sum that nobody reads."""
+QUEUED, WAITING, DONE, WANTED = range(4)
+"""The entries of `tally`: vertices in the heap, in the list and settled, and destinations still to
+settle."""
 HORIZON, STRIDE = range(2)
 """The entries of `due`: the time before which vertices belong in the heap, and its next step."""
 

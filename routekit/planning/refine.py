@@ -119,7 +119,9 @@ class _Refiner:
         )
         for index in range(1, len(spare)):
             spare[index] &= not spare[index - 1]
-        keep = np.r_[True, ~spare, True]
+        keep = np.flatnonzero(np.r_[True, ~spare, True])
+        # Without the tip of a spike, its two feet are one point.
+        keep = keep[np.r_[True, np.diff(track[keep], axis=0).any(axis=1)]]
         self.track, self._hours = track[keep], self._hours[keep]
         return bool(spare.any())
 

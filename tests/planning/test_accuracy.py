@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import routekit as rk
+from routekit.geo.bounds import Bounds
+from routekit.planning.refine import refinements
 
 
 @pytest.mark.parametrize(
@@ -123,3 +125,10 @@ def test_no_route_touches_land_or_shallows(seed, options):
     )
     for line in (line_of(route), line_of(route.least_distance)):
         assert not shapely.intersects(np.r_[land, shoals], line).any()
+
+
+def test_refinement_straightens_a_track_that_doubles_back():
+    voyage, box = on_plane((0, 0), (100, 0)), Bounds(-10, -10, 110, 10)
+    spike = np.array([(0, 0), (50, 0), (50, 1), (50, 0), (100, 0)], float)
+    *_, track = refinements(voyage, spike, voyage.chart.obstacles(box, 0), box)
+    assert shapely.LineString(track).length == pytest.approx(100)

@@ -14,6 +14,7 @@ from routekit.cli.inputs import (
     sea_of,
     variants_of,
     vessel_of,
+    vessel_options_of,
     voyage_of,
 )
 from routekit.cli.terminal import PartlyDone
@@ -21,6 +22,8 @@ from routekit.errors import InputError, NoRouteError, positive, warn
 from routekit.io.typed import parse_spacing
 
 _DEMO_OUTPUTS = ("routekit-demo.gpkg", "routekit-demo.png")
+# An offshore margin would cut a fairway off from its ports; a route that enters one is warned of.
+_GIVEN_GRAPH_STEPS = ("shoreline", "shallows", "no-go")
 _INPUT_FLAGS = (
     "shoreline",
     "depth",
@@ -46,12 +49,9 @@ def route(flags: Namespace) -> str:
     if flags.deadline:
         return _delivered(rk.meet_deadline(voyage, flags.deadline, **options), flags)
     if flags.graph:
-        steps, draught_m = (
-            options.get("prune", ("shoreline", "shallows", "no-go")),
-            voyage.vessel.draught_m,
-        )
+        given_graph, steps = rk.read_graph(flags.graph), options.get("prune", _GIVEN_GRAPH_STEPS)
         options["graph"] = rk.prune(
-            rk.read_graph(flags.graph), voyage.chart, steps, draught_m=draught_m
+            given_graph, voyage.chart, steps, draught_m=voyage.vessel.draught_m
         )
     return _delivered(rk.plan(voyage, **options), flags)
 
@@ -101,10 +101,9 @@ def departures(flags: Namespace) -> str:
 
 def batch(flags: Namespace) -> str:
     _check_outputs(flags, "table")
-    where = _resumable(flags)
-    return _table_delivered(
-        rk.run_batch(flags.voyages, **sea_of(flags), **where, **options_of(flags)), flags
-    )
+    options = options_of(flags) | _resumable(flags) | sea_of(flags)
+    result = rk.run_batch(flags.voyages, vessel_options=vessel_options_of(flags), **options)
+    return _table_delivered(result, flags)
 
 
 def graph(flags: Namespace) -> str:

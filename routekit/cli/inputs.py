@@ -12,14 +12,17 @@ def given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def vessel_of(flags: Namespace) -> "rk.Vessel":
-    changes = given(
+def vessel_options_of(flags: Namespace) -> dict[str, Any]:
+    return given(
         draught_m=flags.draught,
         max_wave_height_m=flags.max_wave_height,
         stability=flags.stability,
         throttle=flags.throttle,
     )
-    return rk.read_vessel(flags.vessel).replace(**changes)
+
+
+def vessel_of(flags: Namespace) -> "rk.Vessel":
+    return rk.read_vessel(flags.vessel).replace(**vessel_options_of(flags))
 
 
 def chart_of(flags: Namespace) -> "rk.Chart":

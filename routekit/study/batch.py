@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -45,6 +45,7 @@ def run_batch(
     voyages: Any,
     *,
     vessel: Vessel = FERRY,
+    vessel_options: Mapping[str, Any] | None = None,
     waves: Field | None = None,
     currents: Field | None = None,
     chart: Chart | None = None,
@@ -62,6 +63,8 @@ def run_batch(
         ``from_lat``, ``to_lon``, ``to_lat``); if wanted, ``name``, ``vessel`` and ``via``.
     vessel
         For rows that name none.
+    vessel_options
+        Changes to every row's vessel, as `Vessel.replace` takes them.
     journal
         A file that keeps each voyage as it finishes. Run again, the batch skips those voyages,
         unless their row, vessel, options or files have changed.
@@ -78,7 +81,7 @@ def run_batch(
         (0, 0), (0, 0), "2000-01-01", vessel=vessel, waves=waves, currents=currents, chart=chart
     )
     folder = Path(voyages).parent if isinstance(voyages, str | os.PathLike) else Path()
-    find_vessel = cache(partial(_vessel_named, vessel, folder))
+    find_vessel = cache(partial(_vessel_named, vessel, vessel_options or {}, folder))
     rows = [_with_vessel(row, find_vessel) for row in read_voyage_rows(voyages)]
     shared = sea_key(sea.chart, waves, currents), settings.record()
     keys = [key_of(shared, job.identity()) for job in rows]
@@ -129,11 +132,10 @@ class _Job:
         }
 
 
-def _vessel_named(default: Vessel, folder: Path, name: str) -> Vessel:
+def _vessel_named(default: Vessel, options: Mapping[str, Any], folder: Path, name: str) -> Vessel:
     """A vessel file is looked for beside the table first."""
-    if not name:
-        return default
-    return read_vessel(folder / name if (folder / name).is_file() else name)
+    source = folder / name if (folder / name).is_file() else name
+    return (read_vessel(source) if name else default).replace(**options)
 
 
 def _with_vessel(row: VoyageRow, find_vessel: Any) -> _Job:

@@ -109,6 +109,13 @@ def test_a_spreadsheets_table_with_bad_rows(sea, tmp_path):
     assert gpd.read_file(tmp_path / "b.gpkg", layer="voyages")["name"][0] == "=cmd()"
 
 
+def test_vessel_flags_hold_for_rows_that_name_their_vessel(cli):
+    voyages(2).assign(vessel=["", "ferry"]).to_csv("v.csv", index=False)
+    words = "batch", "v.csv", "--shoreline", "none", "--workers", 1, "--throttle", 0.5**3, "--json"
+    speeds = [row["length_nmi"] / row["duration_h"] for row in cli(*words).json["rows"]]
+    assert speeds == pytest.approx([16.2 / 2] * 2)
+
+
 def test_local_workers_equal_one(sea):
     serial, parallel = (
         rk.run_batch(voyages(6), workers=count, **sea, **QUICK).table for count in (1, 2)

@@ -172,12 +172,24 @@ class Planner:
         route = self._beside_least_distance(route, passage)
         spacing = route.reaches[0][2].mesh.spacing if route.reaches else None
         edges = Limits(voyage, self.settings.box).touched(route.track, spacing or 0.0)
+        used: dict[str, Any] = {"mesh": spacing, "refine": self.refine}
+        if self._graph is not None:
+            used["order"] = self._graph.order
         return dataclasses.replace(
             route,
-            warnings=(*found.notes, *route.warnings, *edges),
-            settings=self.settings.record() | {"mesh": spacing, "refine": self.refine},
+            warnings=(*found.notes, *route.warnings, *edges, *self._overruled()),
+            settings=self.settings.record() | used,
             statistics=route.statistics | {"region": list(region)},
         )
+
+    def _overruled(self) -> list[str]:
+        """The warning, if a given graph is not the one that the options ask for."""
+        graph, asked = self._graph, self.settings
+        if graph is None or (
+            asked.mesh in (None, graph.spacing) and asked.order in (Settings.order, graph.order)
+        ):
+            return []
+        return ["The given graph is searched as it is; the mesh and order asked for are not used."]
 
     def _solver(self, voyage: Voyage, passage: Passage) -> Solver:
         if self.settings.method == "level-set":

@@ -144,6 +144,14 @@ def test_the_search_sees_what_igraph_does_to_a_graph():
     assert rk.plan(voyage, graph=graph).length_nmi == pytest.approx(10)
 
 
+def test_a_given_graph_reports_its_own_order_and_overrules_another():
+    graph, voyage = rk.mesh_graph(rk.Mesh((0, 0, 9, 4), 1, plane=True), 2), on_plane((0, 0), (9, 0))
+    route = rk.plan(voyage, graph=graph)
+    assert (route.settings["order"], route.warnings) == (2, ())
+    for options in ({"order": 3}, {"mesh": 0.5}):
+        assert mentions(rk.plan(voyage, graph=graph, **options), "searched as it is")
+
+
 def test_a_graph_that_does_not_link_the_ends_blames_itself():
     graph = rk.mesh_graph(rk.Mesh((0, 0, 10, 4), 1, plane=True), 1)
     graph.delete_vertices(graph.vs.select(x=5))

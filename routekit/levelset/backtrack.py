@@ -15,7 +15,8 @@ from routekit.geo.surface import bearing_deg
 from routekit.levelset.front import Front
 from routekit.levelset.history import Probe, Snapshot
 from routekit.progress import report
-from routekit.sea.fields import CURRENT_EAST, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
+from routekit.sea.fields import CURRENT_EAST, HEIGHT
+from routekit.voyage.motion import perform
 
 _CROSS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)], float)
 _FAN = np.arange(0, 360, 3.0)
@@ -99,11 +100,10 @@ class _Walker:
 
     def _speeds(self, state: Floats, heading_deg: Floats) -> Floats:
         vessel = self._voyage.vessel
-        angle = heading_deg - bearing_deg(state[FROM_EAST], state[FROM_NORTH])
         if not vessel.directional:
-            return np.full(len(angle), vessel.speed_kn(state[HEIGHT]))
+            return np.full(len(heading_deg), vessel.speed_kn(state[HEIGHT]))
         # Keep a little off a jump in speed, which the waves will move before the leg is sailed.
-        sides = vessel.speed_kn(state[HEIGHT], angle + np.array([[-0.3], [0.3]]), state[PERIOD])
+        sides = perform(vessel, state, heading_deg + np.array([[-0.3], [0.3]])).speed_kn
         return np.asarray(sides.min(axis=0))
 
     def _catch_up(self, snapshot: Snapshot) -> None:

@@ -11,7 +11,8 @@ from scipy.spatial import KDTree
 from routekit.arrays import Floats, Ints
 from routekit.geo.surface import bearing_deg
 from routekit.levelset.domain import Domain
-from routekit.sea.fields import CURRENT_EAST, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
+from routekit.sea.fields import CURRENT_EAST, HEIGHT, PERIOD
+from routekit.voyage.motion import perform
 from routekit.voyage.voyage import Voyage
 
 _FEWEST_CELLS, _WANTED_CELLS = 2.5, 6
@@ -80,6 +81,5 @@ def _sailed_out(
         states.append(voyage.sea.level(x, y, start_h + share * hours))
     state = np.stack(states, axis=1)
     through_water = offsets - hours * state[CURRENT_EAST:].mean(axis=1)
-    angle = bearing_deg(*through_water) - bearing_deg(state[FROM_EAST], state[FROM_NORTH])
-    speed = voyage.vessel.speed_kn(state[HEIGHT], angle, state[PERIOD]).mean(axis=0)
+    speed = perform(voyage.vessel, state, bearing_deg(*through_water)).speed_kn.mean(axis=0)
     return np.asarray(np.hypot(*through_water) - hours * speed)

@@ -15,7 +15,9 @@ from routekit.graph.prune import DEFAULT_STEPS
 from routekit.planning.arena import Arena
 from routekit.planning.refine import refinements
 from routekit.planning.schedule import by_steering, by_waiting
+from routekit.vessel.table import STABILITY_BIN_DEG
 from routekit.voyage.log import log_track
+from routekit.voyage.motion import perform
 from routekit.voyage.reach import Solution
 from routekit.voyage.route import Route
 from routekit.voyage.sailing import contacts_of, sailed
@@ -28,6 +30,7 @@ UNSAILABLE = (NoRouteError, CoverageError)
 
 _ON_SCHEDULE = 1.02
 _MISJUDGED = 1.1
+_SKIRTING_SHARE = 0.1
 _CAUTIONS = (2, 6, 20)
 _REPAIRED = "The solver's track cut through a closed sea, and was moved off the mesh to clear it."
 
@@ -122,6 +125,9 @@ class _Judge:
         if self.best_h == np.inf:
             raise _unsailable(self._failures[0], self._arena.settings.method)
         route = self.scheduled or sailed_in(self._arena, self._voyage, self._track)
+        doubts = [*_misjudged(route, solution)]
+        if self._voyage.vessel.stability and self._arena.settings.method == "graph":
+            doubts += _skirting_hazards(route)
         return dataclasses.replace(
             route,
             solver_obstacles=self._arena.obstacles,
@@ -129,7 +135,7 @@ class _Judge:
             solver_duration_h=solution.duration_h,
             solution=solution,
             reaches=((0.0, np.inf, solution.reach),) if solution.reach else (),
-            warnings=(*solution.notes, *route.warnings, *_misjudged(route, solution)),
+            warnings=(*solution.notes, *route.warnings, *doubts),
             statistics=solution.statistics,
         )
 
@@ -150,6 +156,21 @@ def _misjudged(route: Route, solution: Solution) -> Iterator[str]:
             f"The route takes {route.duration_h:.2f} h where the solver expected "
             f"{solution.duration_h:.2f} h, so a better one may exist. The solver did not resolve "
             "the sea or the vessel's speed; try a finer --mesh."
+        )
+
+
+def _skirting_hazards(route: Route) -> Iterator[str]:
+    """The speed table is cautious by up to two bins, which costs most along a hazard's edge."""
+    log, vessel = route.log, route.voyage.vessel
+    headings = log.heading_deg + np.array([[-2.0], [2.0]]) * STABILITY_BIN_DEG
+    nearby = perform(vessel, log.state, headings)
+    on_edge = (nearby.throttle != log.throttle).any(axis=0) | np.isnan(nearby.speed_kn).any(axis=0)
+    share = (log.end_h - log.start_h)[on_edge].sum() / max(route.duration_h, 1e-30)
+    if share > _SKIRTING_SHARE:
+        yield (
+            f"For {share:.0%} of its time the route steers close to headings on which the "
+            "stability checks change its throttle. The graph search gives those a wide berth, so "
+            "--method level-set may find a quicker route."
         )
 
 

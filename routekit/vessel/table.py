@@ -10,6 +10,7 @@ from routekit.compiled import kernel, point_kernel
 from routekit.vessel.vessel import HIGHEST_SEA_M, Vessel
 
 LONGEST_PERIOD_S = 25.0
+STABILITY_BIN_DEG = 3
 
 
 @lru_cache(maxsize=8)
@@ -45,7 +46,7 @@ def _slowest_in_bins(vessel: Vessel) -> Floats:
     """A bin's middle may lie in a safe window that the sea does not, which solvers would seek."""
     corners = vessel.speed_kn(
         np.linspace(0, HIGHEST_SEA_M, 251)[:, None, None],
-        np.linspace(0, 180, 61)[:, None],
+        np.linspace(0, 180, 180 // STABILITY_BIN_DEG + 1)[:, None],
         np.linspace(1e-3, LONGEST_PERIOD_S, 101),
     )
     by_angle = np.minimum(corners[:, 1:], corners[:, :-1])

@@ -26,16 +26,21 @@ class Motion(NamedTuple):
     performance: Performance
 
 
+def perform(vessel: Vessel, state: Floats, heading_deg: Floats) -> Performance:
+    """The vessel's speed through water on some headings in a sea state; the two broadcast."""
+    angle = heading_deg - bearing_deg(state[FROM_EAST], state[FROM_NORTH])
+    return vessel.perform(state[HEIGHT], angle, state[PERIOD])
+
+
 def motion(vessel: Vessel, state: Floats, course_deg: Floats) -> Motion:
     """How the vessel moves in a (6, n) sea state, by its own model and not a table of it."""
     east, north = np.sin(np.radians(course_deg)), np.cos(np.radians(course_deg))
     along = state[CURRENT_EAST] * east + state[CURRENT_NORTH] * north
     across = state[CURRENT_EAST] * north - state[CURRENT_NORTH] * east
-    from_deg = bearing_deg(state[FROM_EAST], state[FROM_NORTH])
     heading = course_deg
     with np.errstate(invalid="ignore"):
         for _ in range(_STEERING_ROUNDS if vessel.directional and across.any() else 1):
-            performance = vessel.perform(state[HEIGHT], heading - from_deg, state[PERIOD])
+            performance = perform(vessel, state, heading)
             drift = np.arcsin(across / performance.speed_kn)
             heading = (course_deg - np.degrees(drift)) % 360
     speed = along + performance.speed_kn * np.cos(drift)

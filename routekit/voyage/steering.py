@@ -9,9 +9,9 @@ import numpy as np
 from routekit.arrays import Floats
 from routekit.errors import NoRouteError
 from routekit.geo.surface import bearing_deg
-from routekit.sea.fields import CURRENT_EAST, FROM_EAST, FROM_NORTH, HEIGHT, PERIOD
-from routekit.vessel.vessel import Performance
+from routekit.sea.fields import CURRENT_EAST
 from routekit.voyage.log import Log
+from routekit.voyage.motion import perform
 from routekit.voyage.voyage import Voyage
 
 _LOOK_AHEAD_STEPS = 8
@@ -44,15 +44,10 @@ def _miles(voyage: Voyage, tail: Floats, head: Floats) -> Floats:
     return np.array(voyage.surface.offsets_nmi(tail, head))
 
 
-def _perform(voyage: Voyage, state: Floats, heading_deg: Floats) -> Performance:
-    angle = heading_deg - bearing_deg(state[FROM_EAST], state[FROM_NORTH])
-    return voyage.vessel.perform(state[HEIGHT], angle, state[PERIOD])
-
-
 def _after(
     voyage: Voyage, point: Floats, state: Floats, heading_deg: Floats, hours: float
 ) -> Floats:
-    speed, heading = _perform(voyage, state, heading_deg).speed_kn, np.radians(heading_deg)
+    speed, heading = perform(voyage.vessel, state, heading_deg).speed_kn, np.radians(heading_deg)
     velocity = speed * np.array([np.sin(heading), np.cos(heading)]) + state[CURRENT_EAST:]
     if np.isnan(velocity).any():
         raise NoRouteError(
@@ -65,7 +60,7 @@ def _after(
 
 def _log(voyage: Voyage, track: Floats, times: Floats, state: Floats, heading_deg: Floats) -> Log:
     east, north = _miles(voyage, track[:-1], track[1:])
-    performance, (x, y) = _perform(voyage, state, heading_deg), (track[:-1] + track[1:]).T / 2
+    performance, (x, y) = perform(voyage.vessel, state, heading_deg), (track[:-1] + track[1:]).T / 2
     return Log(
         x=x,
         y=y,

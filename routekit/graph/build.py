@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from igraph import Graph
 
-from routekit.arrays import Ints
 from routekit.errors import LimitError
 from routekit.geo.mesh import Mesh, describe_spacing, spacing_for
-from routekit.graph.edges import Edges
+from routekit.graph.edges import Edges, pairs
 from routekit.graph.prune import DEFAULT_STEPS, Pruning
-from routekit.graph.stencil import degree, offsets
+from routekit.graph.stencil import degree, links
 from routekit.progress import report
 from routekit.sea.chart import Chart
 
@@ -59,7 +58,8 @@ def pruned_graph(edges: Edges, spacing: float, order: int, pruning: Pruning) -> 
     made = ~(verdict.vertices[coastal.tails] | verdict.vertices[coastal.heads])
     graph = _graph_of(coastal.only(made).without(verdict.vertices), spacing, order)
     verdict._replace(edges=verdict.edges[made], vertices=np.zeros(0, bool)).apply(graph)
-    _add(graph, edges.only(~near).without(verdict.vertices))
+    at_sea = edges.only(~near).without(verdict.vertices)
+    graph.add_edges(pairs(at_sea.tails, at_sea.heads))
     return graph
 
 
@@ -77,7 +77,9 @@ def _check_size(mesh: Mesh, order: int, collinear: bool) -> None:
 
 def mesh_edges(mesh: Mesh, order: int, collinear: bool) -> Edges:
     _check_size(mesh, order, collinear)
-    return Edges(np.column_stack(mesh.points()), *_links(mesh, order, collinear), mesh.surface)
+    vertices = np.arange(mesh.size, dtype=np.int32).reshape(mesh.shape)
+    tails, heads = links(vertices, order, collinear=collinear)
+    return Edges(np.column_stack(mesh.points()), tails, heads, mesh.surface)
 
 
 def _graph_of(edges: Edges, spacing: float, order: int) -> Graph:
@@ -85,21 +87,5 @@ def _graph_of(edges: Edges, spacing: float, order: int) -> Graph:
     x, y = edges.points.T.tolist()
     attributes = {"plane": edges.surface.plane, "spacing": spacing, "order": int(order)}
     graph = Graph(len(x), graph_attrs=attributes, vertex_attrs={"x": x, "y": y})
-    _add(graph, edges)
+    graph.add_edges(pairs(edges.tails, edges.heads))
     return graph
-
-
-def _add(graph: Graph, edges: Edges) -> None:
-    # igraph takes pairs from memoryviews five times faster than from an array.
-    graph.add_edges(zip(edges.tails.data, edges.heads.data, strict=True))
-
-
-def _links(mesh: Mesh, order: int, collinear: bool) -> tuple[Ints, Ints]:
-    """Edges in order of their tails, which is the order in which igraph indexes them fastest."""
-    height, width = mesh.shape
-    rows, columns = np.array(offsets(order, collinear=collinear), np.int32).T
-    row_fits = np.arange(height)[:, None] + rows < height
-    column = np.arange(width)[:, None] + columns
-    fits = (row_fits[:, None] & (column >= 0) & (column < width)).reshape(mesh.size, -1)
-    tails = np.repeat(np.arange(mesh.size, dtype=np.int32), fits.sum(axis=1))
-    return tails, tails + np.broadcast_to(rows * np.int32(width) + columns, fits.shape)[fits]

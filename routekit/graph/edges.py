@@ -1,7 +1,7 @@
 """An igraph graph's coordinates and edges as arrays."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,6 +48,11 @@ class Edges:
         return tails, heads
 
 
+def pairs(tails: Ints, heads: Ints) -> Iterator[tuple[int, int]]:
+    """Edges for igraph, which takes them from memoryviews five times faster than from an array."""
+    return zip(tails.data, heads.data, strict=True)
+
+
 def per_vertex(graph: Graph, method: Callable[[int, str], list[int]]) -> tuple[Ints, Ints]:
     """How many arcs leave each vertex, and what `method` lists for them, end to end.
 
@@ -66,6 +71,11 @@ def attribute(graph: Graph, name: str, default: Any = None) -> Any:
 
 def surface_of(graph: Graph) -> Surface:
     return Surface(bool(attribute(graph, "plane", False)))
+
+
+def require_same_surface(of_graph: Surface, of_chart: Surface) -> None:
+    if of_graph != of_chart:
+        raise InputError("One of graph and chart is on a plane and one is not; match them.")
 
 
 def positions(graph: Graph) -> Floats:

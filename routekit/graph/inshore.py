@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from routekit.arrays import Bools, Floats, Ints
+from routekit.arrays import Bools, Floats
 from routekit.geo.mesh import Mesh
 from routekit.graph.edges import Edges
-from routekit.graph.stencil import offsets
+from routekit.graph.stencil import links
 from routekit.sea.obstacles import Obstacles
 
 _FINE_NODES = 12_000
@@ -42,22 +42,13 @@ def inshore_edges(mesh: Mesh, order: int, band: Floats, obstacles: Obstacles) ->
     at_sea = ~obstacles.contains(*fine_points.T)
     index = np.full(present.shape, -1, np.int32)
     index[present] = np.where(at_sea, np.cumsum(at_sea) - 1, -1)
-    coarse, fine = _links(index[::factor, ::factor], order), _links(index, _FINE_ORDER)
-    tails, heads = np.hstack([coarse, fine])
+    coarse = links(index[::factor, ::factor], order, collinear=False)
+    tails, heads = np.hstack([coarse, links(index, _FINE_ORDER, collinear=False)])
     return Edges(fine_points[at_sea], tails, heads, mesh.surface)
 
 
 def _dilated(mask: Bools) -> Bools:
+    """By hand, since importing scipy.ndimage would slow every route."""
     padded = np.pad(mask, 1)
     rows = padded[:-2] | padded[1:-1] | padded[2:]
     return rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:]
-
-
-def _links(index: Ints, order: int) -> Ints:
-    """The (2, n) edges between the vertices of a raster, in which -1 marks none."""
-    padded = np.pad(index, order, constant_values=-1)
-    cells = np.flatnonzero(padded >= 0)
-    steps = np.array(offsets(order, collinear=False)) @ (padded.shape[1], 1)
-    heads = padded.ravel()[cells[:, None] + steps]
-    tails = np.broadcast_to(padded.ravel()[cells, None], heads.shape)
-    return np.stack([tails[heads >= 0], heads[heads >= 0]])

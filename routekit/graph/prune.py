@@ -12,7 +12,7 @@ from routekit.arrays import Bools, Geometries, Ints
 from routekit.errors import InputError, positive
 from routekit.geo.bounds import Bounds
 from routekit.geo.mesh import Mesh
-from routekit.graph.edges import Edges, attribute
+from routekit.graph.edges import Edges, attribute, require_same_surface
 from routekit.progress import report
 from routekit.sea.barrier import GRAZING, Barrier
 from routekit.sea.chart import Chart
@@ -106,8 +106,7 @@ class Pruning:
         self.draught_m = positive("draught_m", self.draught_m, or_zero=True)
 
     def _obstacles_round(self, edges: Edges, reach: float) -> Obstacles:
-        if edges.surface != self.chart.surface:
-            raise InputError("One of graph and chart is on a plane and one is not; match them.")
+        require_same_surface(edges.surface, self.chart.surface)
         report("pruning the graph")
         if self.obstacles is None:
             box, margin = (

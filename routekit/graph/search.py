@@ -15,6 +15,7 @@ from routekit.arrays import Floats, Ints, Position
 from routekit.errors import CoverageError, InputError, NoRouteError, warn
 from routekit.geo.frames import geo_frame
 from routekit.graph.dijkstra import Dijkstra, Visitor
+from routekit.graph.edges import require_same_surface
 from routekit.graph.join import joined
 from routekit.graph.solve import notes_on, reach_of
 from routekit.graph.star import ForwardStar
@@ -124,8 +125,7 @@ class _Places:
         ]
 
     def _join(self, voyage: Voyage, with_start: bool, destinations: Sequence[Place]) -> None:
-        if voyage.surface != self.star.surface:
-            raise InputError("One of graph and chart is on a plane and one is not; match them.")
+        require_same_surface(self.star.surface, voyage.surface)
         places = [*[voyage.start] * with_start, *destinations]
         points = [self._position(p) for p in places if not isinstance(p, numbers.Integral)]
         self._joined = {point: self.count + i for i, point in enumerate(dict.fromkeys(points))}

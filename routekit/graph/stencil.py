@@ -4,6 +4,9 @@ import math
 import numbers
 from collections.abc import Iterable
 
+import numpy as np
+
+from routekit.arrays import Ints
 from routekit.errors import InputError, LimitError, positive
 
 HIGHEST_ORDER = 30
@@ -20,7 +23,7 @@ def checked_order(order: object) -> int:
     return int(order)
 
 
-def offsets(order: int, *, collinear: bool) -> list[tuple[int, int]]:
+def _offsets(order: int, *, collinear: bool) -> list[tuple[int, int]]:
     """One (rows, columns) step for each pair of opposite arcs."""
     reach = range(-order, order + 1)
     return [
@@ -31,9 +34,22 @@ def offsets(order: int, *, collinear: bool) -> list[tuple[int, int]]:
     ]
 
 
+def links(vertices: Ints, order: int, *, collinear: bool) -> tuple[Ints, Ints]:
+    """The tails and heads of the edges in a raster of vertex numbers, in which -1 marks none.
+
+    They come in order of their tails, which is the order in which igraph indexes them fastest.
+    """
+    padded = np.pad(vertices, order, constant_values=-1)
+    cells = np.flatnonzero(padded >= 0)
+    steps = np.array(_offsets(order, collinear=collinear)) @ (padded.shape[1], 1)
+    heads = padded.take(cells[:, None] + steps)
+    linked = heads >= 0
+    return np.repeat(padded.take(cells), linked.sum(axis=1)), heads[linked]
+
+
 def degree(order: int, *, collinear: bool = True) -> int:
     """Arcs leaving a node: 4ν(ν+1) (Eq. 4), or fewer without those that repeat a heading."""
-    return 2 * len(offsets(checked_order(order), collinear=collinear))
+    return 2 * len(_offsets(checked_order(order), collinear=collinear))
 
 
 def angular_resolution_deg(order: int) -> float:

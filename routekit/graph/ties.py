@@ -14,6 +14,7 @@ from igraph import Graph
 from routekit.arrays import Floats, Ints
 from routekit.errors import CoverageError
 from routekit.graph.dijkstra import Dijkstra
+from routekit.graph.edges import pairs
 from routekit.graph.star import ForwardStar
 from routekit.graph.weights import SeaWeights, SteadyWeights
 from routekit.sea.fields import CURRENT_EAST, CURRENT_NORTH, FROM_EAST, FROM_NORTH
@@ -74,4 +75,4 @@ def _induced(star: ForwardStar, vertices: Ints) -> Graph:
     index[vertices] = np.arange(len(vertices))
     tails, heads = (index[ends] for ends in star.arcs_from(vertices))
     once = heads > tails
-    return Graph(len(vertices), zip(tails[once].data, heads[once].data, strict=True))
+    return Graph(len(vertices), pairs(tails[once], heads[once]))

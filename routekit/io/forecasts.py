@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
@@ -248,7 +248,7 @@ class _Component:
     part: Callable[[Floats], Floats]
     angle: Reader
     offset: float
-    sign: float = field(default=1.0)
+    sign: float = 1.0
     size: Reader | None = None
 
     def __call__(self, rows: slice, columns: slice) -> Floats:

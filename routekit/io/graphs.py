@@ -9,7 +9,7 @@ from igraph import Graph
 
 from routekit.errors import InputError
 from routekit.graph.convert import from_lines
-from routekit.graph.edges import Edges
+from routekit.graph.edges import Edges, pairs
 from routekit.io.files import ZIP, PathLike, existing, kind_of, reading
 from routekit.io.output import replacing
 from routekit.io.vectors import chosen_layers, read_layers
@@ -70,7 +70,7 @@ def _saved_graph(path: PathLike) -> Graph:
                 f"{VERSION}; upgrade routekit."
             )
         graph = Graph(header["vertices"], directed=header["directed"], graph_attrs=header["graph"])
-        graph.add_edges(zip(archive["tails"].data, archive["heads"].data, strict=True))
+        graph.add_edges(pairs(archive["tails"], archive["heads"]))
         for items, attributes in ((graph.vs, header["vertex"]), (graph.es, header["edge"])):
             for name, values in attributes.items():
                 items[name] = values

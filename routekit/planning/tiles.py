@@ -12,6 +12,7 @@ from igraph import Graph
 
 from routekit.arrays import Bools, Floats, Geometries, Ints, Position
 from routekit.geo.bounds import Bounds
+from routekit.graph.edges import pairs
 from routekit.sea.obstacles import Obstacles
 
 _FIRST_VERTICES = 40_000
@@ -85,16 +86,16 @@ class Tiles:
         links = self._links(coastal | open_sea | at_ends)
         miles = np.hypot(*surface.offsets_nmi(middle[links[0]], middle[links[1]]))
         sources = np.ravel_multi_index(self.tile_of(ends), self.all.shape).tolist()
-        graph = Graph(self.all.size, zip(*links.tolist(), strict=True))
+        graph = Graph(self.all.size, pairs(*links))
         return np.sum(graph.distances(sources, weights=miles.tolist()), axis=0), at_ends, open_sea
 
     def _links(self, passable: Bools) -> Ints:
         index = np.where(passable, np.arange(self.all.size), -1).reshape(self.all.shape)
         padded, size = np.pad(index, 2, constant_values=-1), len(index)
-        pairs = np.hstack(
+        links = np.hstack(
             [[index.ravel(), padded[2 + i :, 2 + j :][:size, :size].ravel()] for i, j in _STEPS]
         )
-        return np.asarray(pairs[:, (pairs >= 0).all(axis=0)])
+        return np.asarray(links[:, (links >= 0).all(axis=0)])
 
     def vertex_count(self, chosen: Bools) -> int:
         return int(np.count_nonzero(chosen[self._row, self._column]))

@@ -8,6 +8,7 @@ from igraph import Graph
 
 from routekit.arrays import Bools, Floats, Ints, Position
 from routekit.geo.lines import subdivide, without_repeats
+from routekit.graph.edges import pairs
 from routekit.planning.tiles import Tiles
 from routekit.sea.obstacles import Obstacles
 
@@ -28,7 +29,7 @@ class Waterways:
         self._shared = uses > 1
         links = np.column_stack([self._sides.ravel(), np.roll(self._sides, -1, axis=1).ravel()])
         self._links = links[self._shared[links].all(axis=1)]
-        self._graph = Graph(len(first), zip(*self._links.T.tolist(), strict=True))
+        self._graph = Graph(len(first), pairs(*self._links.T))
         component = np.array(self._graph.connected_components().membership, int)
         through = np.take_along_axis(self._sides, self._shared[self._sides].argmax(1)[:, None], 1)
         self._body = component[through[:, 0]]

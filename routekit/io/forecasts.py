@@ -214,16 +214,7 @@ def _gaps(name: str, times: Any) -> list[str]:
 def _on_grid_of(
     variable: Variable, other: tuple[Variable, Reader] | None
 ) -> tuple[Variable, Reader] | None:
-    if other is None:
-        return None
-    mine, theirs = variable.grid, other[0].grid
-    corners = np.array([0.0, 1.0]), np.array([0.0, 1.0])
-    same = mine is theirs or (
-        mine.shape == theirs.shape
-        and mine.first_column == theirs.first_column
-        and np.allclose(mine.position(*corners), theirs.position(*corners), rtol=0, atol=1e-4)
-    )
-    return other if same else None
+    return other if other is not None and variable.grid.same_as(other[0].grid) else None
 
 
 def _converted(

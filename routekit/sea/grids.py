@@ -49,6 +49,18 @@ class Grid(ABC):
             column += count
         return np.hstack(pieces)
 
+    def same_as(self, other: "Grid") -> bool:
+        """Whether the two store the same points in the same order, to within about 10 m."""
+        if self is other or (self.shape, self.first_column) != (other.shape, other.first_column):
+            return self is other
+        return bool(np.allclose(self._diagonal, other._diagonal, rtol=0, atol=1e-4, equal_nan=True))
+
+    @cached_property
+    def _diagonal(self) -> Floats:
+        """Positions along the diagonal, which meets every row and every column."""
+        rows, columns = (np.linspace(0, count - 1, max(self.shape)) for count in self.shape)
+        return np.array(self.position(rows, columns))
+
     @cached_property
     def bounds(self) -> Bounds:
         rows, columns = (np.linspace(0, count - 1, min(count, 101)) for count in self.shape)

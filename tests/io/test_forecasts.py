@@ -232,3 +232,12 @@ def test_the_surface_is_the_top_level_and_a_deep_one_is_doubted():
     assert rk.read_currents(levels)(1, 0.5, T0)[0] == pytest.approx(KNOTS)
     with pytest.warns(rk.RoutekitWarning, match="100 m down"):
         rk.read_currents(flow.expand_dims(depth=[100.0]))
+
+
+def test_files_share_a_grid_only_if_all_its_points_agree(tmp_path):
+    axes = {0: [0, 0.5, 1, 1.5, 2], 1: [0, 0.5, 1, 1.5, 2], 2: [0, 0.5, 0.7, 1.5, 2]}
+    for hour, lon in axes.items():
+        wave_grid(lambda x, y, t: 1 + x, lon=lon, at_h=[hour]).to_netcdf(tmp_path / f"{hour}.nc")
+    waves = rk.read_waves(tmp_path / "*.nc")
+    assert len(waves.grids) == 2
+    assert [waves(1.0, 0.5, time)[0] for time in waves.times] == pytest.approx([2, 2, 2])

@@ -28,6 +28,7 @@ from routekit.voyage.voyage import Voyage
 
 _NODES = 12_000, 60_000
 _FINE_ENOUGH = 1 / 15
+_LEAST_BYTES, _BYTES_PER_VERTEX = 2**20, 300
 
 
 def default_spacing(region: Bounds, chart: Chart) -> float:
@@ -81,6 +82,14 @@ class Arena:
             return self.given, {}
         graph = self._pruned(mesh_edges(self.mesh, self.settings.order, self.settings.collinear))
         return ForwardStar.of(graph), attribute(graph, "pruned", {})
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it holds so far."""
+        made = vars(self)
+        graph = made["_graph"][0].heads.nbytes if "_graph" in made and not self.given else 0
+        vertices = made["obstacles"].vertex_count if "obstacles" in made else 0
+        return int(_LEAST_BYTES + graph + _BYTES_PER_VERTEX * vertices)
 
     def statistics(self) -> dict[str, Any]:
         star, pruned = self._graph

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+from collections import OrderedDict
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any
@@ -28,7 +29,8 @@ from routekit.voyage.route import Route
 from routekit.voyage.sailing import sailed, with_warnings
 from routekit.voyage.voyage import Voyage
 
-_KEPT_ARENAS = 6
+_KEPT_BYTES = 200 * 2**20
+_KEPT_PASSAGES = 64
 _LOOSEST_GUESS = 3
 _DETOUR = 1.02
 
@@ -52,7 +54,7 @@ class Planner:
         self.refine = by_default if settings.refine is None else settings.refine
         self.settings, self._graph = settings, graph
         self._surveys: dict[Any, Survey] = {}
-        self._arenas: dict[Any, Arena] = {}
+        self._arenas: OrderedDict[Any, Arena] = OrderedDict()
         self._passages: dict[Any, Passage] = {}
 
     def plan(self, voyage: Voyage, region: Bounds | None = None) -> Route:
@@ -104,17 +106,24 @@ class Planner:
                 calm = voyage.replace(waves=None, currents=None, vessel=Vessel.constant(1.0))
                 solver = partial(solve_for_distance, calm, network)
                 shortest = best_route(calm, solver, arena, refine=True).track
+            if len(self._passages) >= _KEPT_PASSAGES:
+                del self._passages[next(iter(self._passages))]
             self._passages[arena, found] = Passage(arena, network, shortest)
         return self._passages[arena, found]
 
     def _arena(self, voyage: Voyage, found: Survey, region: Bounds) -> Arena:
         key = voyage.chart, voyage.vessel.draught_m, region, found.approaches
         if key not in self._arenas:
-            if len(self._arenas) >= _KEPT_ARENAS:
-                self._arenas.clear()
-                self._passages.clear()
+            self._make_room()
             self._arenas[key] = Arena(*key[:3], self.settings, found.approaches, self._graph)
+        self._arenas.move_to_end(key)
         return self._arenas[key]
+
+    def _make_room(self) -> None:
+        """Forget the arenas longest unused. The weather gives a pair of ports a dozen regions."""
+        while sum(arena.nbytes for arena in self._arenas.values()) > _KEPT_BYTES:
+            _, arena = self._arenas.popitem(last=False)
+            self._passages = {key: p for key, p in self._passages.items() if p.arena is not arena}
 
     def _first_region(self, voyage: Voyage, found: Survey) -> Bounds:
         """The user's box, or else the region that the surveyed track's duration bounds."""

@@ -1,6 +1,7 @@
 """Running many jobs: in this process, on local cores, or on a Dask cluster."""
 
 import contextlib
+import gc
 import hashlib
 import pickle
 import threading
@@ -19,6 +20,13 @@ from routekit.startup import trim_own_process
 Worker: TypeAlias = Callable[[Any], Any]
 """Does one job. Each process unpickles it once, so it can keep graphs from job to job."""
 
+_ENVIRONMENT = {
+    # Each process has a core to itself, so BLAS must not start threads for the others.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # loky would take the graphs and fields that a process keeps for a leak, and restart it.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
+}
 _ONE_AT_A_TIME = threading.Lock()
 _worker_of: dict[str, Worker] = {}
 
@@ -83,6 +91,8 @@ def _packed(worker: Worker) -> tuple[str, bytes]:
 def _start_process(key: str, packed: bytes) -> None:
     trim_own_process()
     _install(key, packed)
+    # Without psutil, loky collects garbage every second; spare it all that has been imported.
+    gc.freeze()
 
 
 def _on_cores(worker: Worker, jobs: Sequence[Any], count: int) -> Any:
@@ -91,10 +101,8 @@ def _on_cores(worker: Worker, jobs: Sequence[Any], count: int) -> Any:
     import loky
 
     key, packed = _packed(worker)
-    # Each process has a core to itself, so BLAS must not start threads for the others.
-    single = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    start = {"timeout": 10, "initializer": _start_process, "initargs": (key, packed), "env": single}
-    pools = [loky.ProcessPoolExecutor(1, **start) for _ in range(count)]
+    start = {"timeout": 10, "initializer": _start_process, "initargs": (key, packed)}
+    pools = [loky.ProcessPoolExecutor(1, env=_ENVIRONMENT, **start) for _ in range(count)]
     runs = [
         deque(range(len(jobs) * k // count, len(jobs) * (k + 1) // count)) for k in range(count)
     ]

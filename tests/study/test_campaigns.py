@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster
 import routekit as rk
 from routekit.io.voyages import read_voyage_rows
 from routekit.planning import arena
+from routekit.study.workers import run_jobs
 
 QUICK = {"refine": False, "mesh": 0.05}
 
@@ -79,6 +80,31 @@ def test_a_batch_equals_its_voyages_and_shares_their_graph(sea, graphs_built):
     assert len(graphs_built) == 1
     alone = rk.plan(rk.Voyage((1.8, 0.3), (0.2, 0.7), "2020-01-20T00:03", **sea), **QUICK)
     assert table["duration_h"][3] == alone.duration_h
+
+
+def test_a_season_of_changing_weather_builds_each_regions_graph_once(graphs_built):
+    def a_cycle_of_storms(x, y, time):
+        return hours(time) // 100 % 12
+
+    times = pd.date_range("2020-01-20", periods=24, freq="100h")
+    table = pd.DataFrame({"from": "0.2,0.5", "to": "1.8,0.9", "depart": times})
+    campaign = rk.run_batch(table, waves=a_cycle_of_storms, chart=NO_LAND, workers=1, **QUICK)
+    assert (campaign.table["status"] == "ok").all()
+    meshes = [mesh for mesh, *_ in graphs_built]
+    assert 6 < len(meshes) == len(set(meshes))
+
+
+def test_a_worker_that_keeps_much_in_memory_is_not_restarted():
+    kept = []
+
+    def hoard(job):
+        kept.append(np.ones(job))
+        # The pool looks at a process's memory once a second.
+        time.sleep(1.1 * bool(job))
+        return os.getpid()
+
+    jobs = [0, 50_000_000, 1] * 2
+    assert len({pid for _, pid in run_jobs(hoard, jobs, workers=2)}) == 2
 
 
 def test_a_spreadsheets_table_with_bad_rows(sea, tmp_path):

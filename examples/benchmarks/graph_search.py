@@ -65,16 +65,17 @@ def _growth(nodes: int) -> tuple[int, float, float]:
 def _against_scipy(nodes: int) -> dict[str, float]:
     voyage = sicily()
     _job(voyage, 2_000, collinear=True)
-    job, star = timed(lambda: _job(voyage, nodes, collinear=True))
+    star = _job(voyage, nodes, collinear=True)
     peak = peak_gb()
     tails = np.repeat(np.arange(len(star.points)), np.diff(star.first_arc))
     miles = np.hypot(*star.surface.offsets_nmi(star.points[tails], star.points[star.heads]))
     matrix = csr_array((miles, star.heads.view(np.int32), star.first_arc.astype(np.int32)))
     runs = []
-    # In turns, so that both meet the same load on the machine.
+    # In turns, so that all meet the same load on the machine.
     for _ in range(7):
         both, tree = timed(lambda: rk.search(star, voyage, destinations=[voyage.end]))
         scipy, _ = timed(lambda: dijkstra(matrix, indices=tree.order[0], return_predecessors=True))  # noqa: B023
-        runs.append((both - tree.fields_cpu_s, both, scipy))
-    times = dict(zip(("search", "both", "scipy"), np.median(runs, axis=0), strict=True))
-    return times | {"job": job, "peak": peak, "nodes": len(star.points), "arcs": len(star.heads)}
+        job, _ = timed(lambda: _job(voyage, nodes, collinear=True))
+        runs.append((both - tree.fields_cpu_s, both, scipy, job))
+    times = dict(zip(("search", "both", "scipy", "job"), np.median(runs, axis=0), strict=True))
+    return times | {"peak": peak, "nodes": len(star.points), "arcs": len(star.heads)}

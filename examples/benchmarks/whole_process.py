@@ -78,18 +78,17 @@ def _campaign(setup: Setup, sea: list[object]) -> Iterator[Row]:
     voyages = [(a, b, time) for a in _PORTS for b in _PORTS if a != b for time in times]
     table = setup.folder / "voyages.csv"
     pd.DataFrame(voyages, columns=["from", "to", "depart"]).to_csv(table, index=False)
-    one, two = (command(["batch", table, *sea, "--workers", count])[0] for count in (1, 2))
-    yield Row(
-        f"`batch`, {len(voyages)} voyages, two workers",
-        f"{two:.1f} s",
-        f"one worker, {one:.1f} s",
-        one / two,
-        "≥ 1.7",
-    )
-    # Virtual cores may share a real one. Two unrelated runs show what this machine allows.
+
+    def batch(workers: int) -> float:
+        return command(["batch", table, *sea, "--workers", workers])[0]
+
+    # In this order, a drift in the machine's speed falls on all three alike.
+    first_one, first_two = batch(1), batch(2)
     with ThreadPoolExecutor(2) as pool:
-        both = timed(lambda: list(pool.map(command, [["batch", table, *sea, "--workers", 1]] * 2)))[
-            0
-        ]
+        both = max(pool.map(batch, (1, 1)))
+    two, one = (first_two + batch(2)) / 2, (first_one + batch(1)) / 2
+    work = f"`batch`, {len(voyages)} voyages, two workers"
+    yield Row(work, f"{two:.1f} s", f"one worker, {one:.1f} s", one / two, "≥ 1.7")
+    # Virtual cores share real ones. Two unrelated runs show what this machine allows.
     work = "This machine's ceiling: two one-worker batches at once"
     yield Row(work, f"{both:.1f} s", f"one alone, {one:.1f} s", 2 * one / both)

@@ -1,6 +1,7 @@
 """The graph at the paper's largest size, and its growth."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from measuring import Row, Setup, in_own_process, peak_gb, reset_peak_gb, timed
@@ -15,25 +16,21 @@ _SEA_NODES_AT_ONE_PER_DEGREE = 4.337
 
 def rows(setup: Setup) -> Iterator[Row]:
     found = in_own_process(_against_scipy, 5_000 if setup.quick else 288_700)
-    size, scipy = f"{found['nodes']:,} nodes, {found['arcs'] / 1e6:.1f} M arcs", found["scipy"]
-    baseline = f"SciPy's static Dijkstra, {scipy:.3f} s"
-    yield Row(
-        f"Search, {size}", f"{found['search']:.3f} s", baseline, found["search"] / scipy, "≤ 0.5"
-    )
-    yield Row(
-        "The same, with its fields",
-        f"{found['both']:.3f} s",
-        "the same",
-        found["both"] / scipy,
-        "≤ 1",
-    )
-    yield Row(
-        "Build, prune, fields, search",
-        f"{found['job']:.2f} s",
-        "the same",
-        found["job"] / scipy,
-        "≤ 12",
-    )
+    size = f"{found['nodes']:,} nodes, {found['arcs'] / 1e6:.1f} M arcs"
+    scipy = found["scipy"]
+    for key, work, baseline, target in (
+        (
+            "search",
+            f"Search, {size}",
+            f"SciPy's static Dijkstra, {np.median(scipy):.3f} s",
+            "≤ 0.5",
+        ),
+        ("both", "The same, with its fields", "the same", "≤ 1"),
+        ("job", "Build, prune, fields, search", "the same", "≤ 12"),
+    ):
+        # Each turn gives a ratio, since the machine's speed may change between turns.
+        seconds = found[key]
+        yield Row(work, f"{np.median(seconds):.3g} s", baseline, np.median(seconds / scipy), target)
     yield Row("Its peak memory (GB)", "", "", found["peak"], "≤ 2")
     sizes = (2_000, 8_000) if setup.quick else (30_000, 100_000, 300_000, 1_000_000)
     nodes, seconds, memory = np.array([in_own_process(_growth, count) for count in sizes]).T
@@ -62,7 +59,7 @@ def _growth(nodes: int) -> tuple[int, float, float]:
     return len(star.points), seconds, peak_gb() - before
 
 
-def _against_scipy(nodes: int) -> dict[str, float]:
+def _against_scipy(nodes: int) -> dict[str, Any]:
     voyage = sicily()
     _job(voyage, 2_000, collinear=True)
     star = _job(voyage, nodes, collinear=True)
@@ -77,5 +74,5 @@ def _against_scipy(nodes: int) -> dict[str, float]:
         scipy, _ = timed(lambda: dijkstra(matrix, indices=tree.order[0], return_predecessors=True))  # noqa: B023
         job, _ = timed(lambda: _job(voyage, nodes, collinear=True))
         runs.append((both - tree.fields_cpu_s, both, scipy, job))
-    times = dict(zip(("search", "both", "scipy", "job"), np.median(runs, axis=0), strict=True))
+    times = dict(zip(("search", "both", "scipy", "job"), np.transpose(runs), strict=True))
     return times | {"peak": peak, "nodes": len(star.points), "arcs": len(star.heads)}

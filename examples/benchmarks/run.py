@@ -2,7 +2,7 @@
 
     python examples/benchmarks/run.py [--data FOLDER] [PART ...]
 
-It needs Linux, about twelve minutes, 5 GB of memory and 4 GB of temporary disk. The rows on Storm
+It needs Linux, about sixteen minutes, 5 GB of memory and 4 GB of temporary disk. The rows on Storm
 Gloria need FOLDER/gloria/ (see docs/performance.md), and one row needs the [benchmark] extra.
 """
 

@@ -73,6 +73,11 @@ def _oceans(setup: Setup, palma_s: float) -> Iterator[Row]:
     yield Row(work, "", "", command([*_SHORT, file])[1], "≤ 1")
 
 
+def _children_cpu_s() -> float:
+    spent = os.times()
+    return spent.children_user + spent.children_system
+
+
 def _campaign(setup: Setup, sea: list[object]) -> Iterator[Row]:
     times = pd.date_range("2020-01-20", periods=30, freq="45min")
     voyages = [(a, b, time) for a in _PORTS for b in _PORTS if a != b for time in times]
@@ -83,12 +88,20 @@ def _campaign(setup: Setup, sea: list[object]) -> Iterator[Row]:
         return command(["batch", table, *sea, "--workers", workers])[0]
 
     # In this order, a drift in the machine's speed falls on all three alike.
-    first_one, first_two = batch(1), batch(2)
+    first_one, before = batch(1), _children_cpu_s()
+    first_two = batch(2)
+    cpu_s = _children_cpu_s() - before
     with ThreadPoolExecutor(2) as pool:
         both = max(pool.map(batch, (1, 1)))
     two, one = (first_two + batch(2)) / 2, (first_one + batch(1)) / 2
     work = f"`batch`, {len(voyages)} voyages, two workers"
     yield Row(work, f"{two:.1f} s", f"one worker, {one:.1f} s", one / two, "≥ 1.7")
+    yield Row(
+        "The cores that it keeps busy",
+        f"{cpu_s:.1f} s of CPU",
+        f"{first_two:.1f} s",
+        cpu_s / first_two,
+    )
     # Virtual cores share real ones. Two unrelated runs show what this machine allows.
     work = "This machine's ceiling: two one-worker batches at once"
     yield Row(work, f"{both:.1f} s", f"one alone, {one:.1f} s", 2 * one / both)

@@ -182,7 +182,7 @@ class Planner:
         spacing = route.reaches[0][2].mesh.spacing if route.reaches else None
         edges = Limits(voyage, self.settings.box).touched(route.track, spacing or 0.0)
         used: dict[str, Any] = {"mesh": spacing, "refine": self.refine}
-        if self._graph is not None:
+        if self._graph is not None and self._graph.order:
             used["order"] = self._graph.order
         return dataclasses.replace(
             route,

@@ -152,6 +152,13 @@ def test_a_given_graph_reports_its_own_order_and_overrules_another():
         assert mentions(rk.plan(voyage, graph=graph, **options), "searched as it is")
 
 
+def test_a_route_on_a_fairway_reruns_from_its_settings():
+    graph = rk.from_lines([shapely.LineString([(0, 0), (3, 4), (6, 0)])], plane=True)
+    voyage = on_plane((0, 0), (6, 0))
+    settings = rk.plan(voyage, graph=graph).settings
+    assert rk.plan(voyage, graph=graph, **settings).length_nmi == pytest.approx(10)
+
+
 def test_a_graph_that_does_not_link_the_ends_blames_itself():
     graph = rk.mesh_graph(rk.Mesh((0, 0, 10, 4), 1, plane=True), 1)
     graph.delete_vertices(graph.vs.select(x=5))

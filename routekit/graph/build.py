@@ -42,8 +42,9 @@ def build_graph(
 ) -> Graph:
     """`mesh_graph`, then `prune`, in less time and memory."""
     chart = Chart(plane=mesh.surface.plane) if chart is None else chart
-    pruning = Pruning(chart, steps, draught_m, keep_pruned)
-    return pruned_graph(mesh_edges(mesh, order, collinear), mesh.spacing, order, pruning)
+    edges = mesh_edges(mesh, order, collinear)
+    pruning = Pruning.of(chart, edges, order * mesh.spacing, steps, draught_m, keep_pruned)
+    return pruned_graph(edges, mesh.spacing, order, pruning)
 
 
 def pruned_graph(edges: Edges, spacing: float, order: int, pruning: Pruning) -> Graph:

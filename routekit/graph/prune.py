@@ -57,10 +57,10 @@ def prune(
     edges = Edges.of(graph)
     spans = (np.abs(axis[edges.tails] - axis[edges.heads]) for axis in edges.points.T)
     reach = float(max(span.max(initial=0.0) for span in spans))
-    pruning, pruned = Pruning(chart, steps, draught_m, keep_pruned), graph.copy()
-    pruning.verdict(edges, reach, attribute(graph, "spacing"), 2 - graph.is_directed()).apply(
-        pruned
-    )
+    pruning = Pruning.of(chart, edges, reach, steps, draught_m, keep_pruned)
+    verdict = pruning.verdict(edges, reach, attribute(graph, "spacing"), 2 - graph.is_directed())
+    pruned = graph.copy()
+    verdict.apply(pruned)
     return pruned
 
 
@@ -92,33 +92,31 @@ class Verdict(NamedTuple):
             }
 
 
-@dataclass
+@dataclass(frozen=True)
 class Pruning:
-    chart: Chart
-    steps: str | Sequence[str]
-    draught_m: float
+    obstacles: Obstacles
+    steps: Sequence[str]
     keep_pruned: bool = False
-    obstacles: Obstacles | None = None
-    """By default, the chart's round the first edges to be judged."""
 
-    def __post_init__(self) -> None:
-        self.steps = checked_steps(self.steps)
-        self.draught_m = positive("draught_m", self.draught_m, or_zero=True)
-
-    def _obstacles_round(self, edges: Edges, reach: float) -> Obstacles:
-        require_same_surface(edges.surface, self.chart.surface)
-        report("pruning the graph")
-        if self.obstacles is None:
-            box, margin = (
-                Bounds.around(edges.points).padded(min(reach, 5.0)),
-                "offshore" in self.steps,
-            )
-            self.obstacles = self.chart.obstacles(box, self.draught_m, margin=margin)
-        return self.obstacles
+    @classmethod
+    def of(
+        cls,
+        chart: Chart,
+        edges: Edges,
+        reach: float,
+        steps: str | Sequence[str],
+        draught_m: float,
+        keep_pruned: bool,
+    ) -> "Pruning":
+        """From a user's arguments, with the chart's obstacles round some edges."""
+        steps, draught_m = checked_steps(steps), positive("draught_m", draught_m, or_zero=True)
+        require_same_surface(edges.surface, chart.surface)
+        box = Bounds.around(edges.points).padded(min(reach, 5.0))
+        return cls(chart.obstacles(box, draught_m, margin="offshore" in steps), steps, keep_pruned)
 
     def near_obstacles(self, edges: Edges, reach: float, spacing: float) -> Bools:
         """False for edges that no step can rule out."""
-        obstacles, points = self._obstacles_round(edges, reach), edges.points
+        obstacles, points = self.obstacles, edges.points
         reach += _HOP_MARGIN * spacing
         near = obstacles.outline_within(points - reach, points + reach)
         near[~near] = obstacles.contains(*points[~near].T)
@@ -128,8 +126,8 @@ class Pruning:
         self, edges: Edges, reach: float, spacing: float | None, arcs_per_edge: int = 2
     ) -> Verdict:
         """No edge may span more than `reach` in x or in y."""
-        steps = dict.fromkeys(self.steps)
-        obstacles = self._obstacles_round(edges, reach)
+        report("pruning the graph")
+        steps, obstacles = dict.fromkeys(self.steps), self.obstacles
         gone, dry = np.zeros(len(edges.tails), bool), np.zeros(len(edges.points), bool)
         counts, arcs = dict.fromkeys(steps, 0), {}
         for step in (step for step in steps if OBSTACLE_OF_STEP[step] in obstacles.layers):

@@ -103,7 +103,7 @@ class Arena:
         return self._with_track(ForwardStar.of(self._pruned(edges)), clear_track)
 
     def _pruned(self, edges: Edges) -> Graph:
-        pruning = Pruning(self.chart, self.settings.prune, self.draught_m, obstacles=self.obstacles)
+        pruning = Pruning(self.obstacles, self.settings.prune)
         return pruned_graph(edges, self.mesh.spacing, self.settings.order, pruning)
 
     def _with_track(self, star: ForwardStar, track: Floats) -> Network:

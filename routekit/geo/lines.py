@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from routekit.arrays import Floats, Geometries, Ints, Position
+from routekit.arrays import Bools, Floats, Geometries, Ints, Position
 from routekit.geo.bounds import Bounds, wrap
 from routekit.geo.surface import GEOD, WGS84
 
@@ -17,9 +17,14 @@ def subdivide(track: Floats, pieces: Ints) -> Floats:
     return np.vstack([track[leg] + share[:, None] * np.diff(track, axis=0)[leg], track[-1:]])
 
 
+def moved(track: Floats) -> Bools:
+    """False for the points that repeat the one before."""
+    return np.asarray(np.r_[True, np.diff(track, axis=0).any(axis=1)])
+
+
 def without_repeats(track: Floats) -> Floats:
     """Drop legs of no length, but keep two points."""
-    kept = track[np.r_[True, np.diff(track, axis=0).any(axis=1)]]
+    kept = track[moved(track)]
     return kept if len(kept) > 1 else track[[0, -1]]
 
 

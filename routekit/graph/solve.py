@@ -7,6 +7,7 @@ import numpy as np
 from routekit.arrays import Floats
 from routekit.errors import CoverageError
 from routekit.geo.bounds import Bounds
+from routekit.geo.lines import moved
 from routekit.geo.mesh import Mesh
 from routekit.graph.dijkstra import Dijkstra
 from routekit.graph.star import ForwardStar
@@ -70,10 +71,9 @@ class GraphRun:
 
     def solution(self) -> Solution:
         labels, path, hindrances = self._labels, self._path, self._weights.hindrances
-        moves = np.r_[True, np.diff(labels.star.points[path], axis=0).any(axis=1)]
         return Solution(
             track=labels.star.track(path),
-            hours=labels.hours[path[moves]],
+            hours=labels.hours[path[moved(labels.star.points[path])]],
             reach=reach_of(labels, int(path[0])),
             notes=tuple(notes_on(labels, hindrances)),
             statistics={"time_steps": labels.time_steps},

@@ -13,7 +13,7 @@ import numpy as np
 
 from routekit.arrays import Bools, Floats, Ints
 from routekit.geo.bounds import Bounds
-from routekit.geo.lines import subdivide, without_repeats
+from routekit.geo.lines import moved, subdivide, without_repeats
 from routekit.planning.lattice import quickest_choice
 from routekit.progress import report
 from routekit.sea.obstacles import Obstacles
@@ -121,7 +121,7 @@ class _Refiner:
             spare[index] &= not spare[index - 1]
         keep = np.flatnonzero(np.r_[True, ~spare, True])
         # Without the tip of a spike, its two feet are one point.
-        keep = keep[np.r_[True, np.diff(track[keep], axis=0).any(axis=1)]]
+        keep = keep[moved(track[keep])]
         self.track, self._hours = track[keep], self._hours[keep]
         return bool(spare.any())
 

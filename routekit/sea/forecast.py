@@ -61,9 +61,8 @@ class Forecast(GriddedField):
     ) -> None:
         self.name, self.hold_last, self.notes = name, hold_last, tuple(notes)
         self.times = np.array(sorted(frames), "datetime64[ns]")
-        self._frames = _sharing_grids([frames[time] for time in sorted(frames)])
+        self._frames, self.grids = _sharing_grids([frames[time] for time in sorted(frames)])
         self.rows = frozenset.intersection(*(frozenset(frame.readers) for frame in self._frames))
-        self.grids = list(dict.fromkeys(frame.grid for frame in self._frames))
         self.bounds = reduce(_common, (grid.bounds for grid in self.grids))
         if min(self.bounds.width, self.bounds.height) <= 0:
             raise InputError(f"The files {name} cover different areas; give files of one area.")
@@ -191,14 +190,15 @@ class Forecast(GriddedField):
             self.notes += (warn(note),)
 
 
-def _sharing_grids(frames: Sequence[Frame]) -> list[Frame]:
+def _sharing_grids(frames: Sequence[Frame]) -> tuple[list[Frame], list[Grid]]:
     """A year of daily files has one grid, in which positions need be located only once."""
+    distinct: list[Grid] = []
     shared: dict[Grid, Grid] = {}
     for grid in dict.fromkeys(frame.grid for frame in frames):
-        shared[grid] = next(
-            (known for known in dict.fromkeys(shared.values()) if known.same_as(grid)), grid
-        )
-    return [Frame(shared[frame.grid], frame.readers) for frame in frames]
+        shared[grid] = next(filter(grid.same_as, distinct), grid)
+        if shared[grid] is grid:
+            distinct.append(grid)
+    return [Frame(shared[frame.grid], frame.readers) for frame in frames], distinct
 
 
 def _located(grid: Grid, x: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -102,6 +102,6 @@ def _campaign(setup: Setup, sea: list[object]) -> Iterator[Row]:
         f"{first_two:.1f} s",
         cpu_s / first_two,
     )
-    # Virtual cores share real ones. Two unrelated runs show what this machine allows.
+    # Virtual cores may share real ones. Two unrelated runs show what this machine allows.
     work = "This machine's ceiling: two one-worker batches at once"
     yield Row(work, f"{both:.1f} s", f"one alone, {one:.1f} s", 2 * one / both)
